@@ -1,0 +1,497 @@
+/*
+ * chebfrac: time-fractional advection-diffusion equations, by the shifted Chebyshev method of
+ * de la Hoz and Muniain.
+ *
+ * Arrays are column-major, belong to the caller, and must have the stated number of entries.
+ * Complex arrays are interleaved doubles, as are C's double complex, std::complex<double> and
+ * Fortran's complex(c_double_complex); their counts are of complex numbers.
+ *
+ * A function returns CHEBFRAC_OK or another of the codes below, and chebfrac_last_error says why.
+ * Bad input and singular equations are found before any output is written. After
+ * CHEBFRAC_CANCELLED, CHEBFRAC_OUT_OF_MEMORY or a solution's CHEBFRAC_OVERFLOW, an output such as
+ * x holds intermediate values of no use; if x was b, that right side is lost.
+ *
+ * Any number of threads may call at once. No thread of the library outlives the call that made it.
+ */
+
+#ifndef CHEBFRAC_H
+#define CHEBFRAC_H
+
+/* Written by cbindgen from src/ffi. Run `make header` to refresh it. */
+
+#include <stddef.h>
+#include <stdint.h>
+
+/**
+ * For chebfrac_space_matrices: the roots y of H_n, ascending, with the weight exp(-y^2/2).
+ */
+#define CHEBFRAC_HERMITE 1
+
+/**
+ * For chebfrac_space_matrices: 0 and the roots y of L_(n-1), with the weight exp(-y/2).
+ */
+#define CHEBFRAC_LAGUERRE 2
+
+/**
+ * For chebfrac_space_matrices: the extrema y of T_(n-1), from -1 up to 1.
+ */
+#define CHEBFRAC_CHEBYSHEV 3
+
+/**
+ * For chebfrac_space_matrices: y = 2 pi j / n, periodic.
+ */
+#define CHEBFRAC_FOURIER 4
+
+/**
+ * For chebfrac_pde_set: u at t = 0, on the space grid. The default is 0.
+ */
+#define CHEBFRAC_INITIAL_VALUE 1
+
+/**
+ * For chebfrac_pde_set: du/dt at t = 0, on the space grid. Needed if and only if alpha > 1.
+ */
+#define CHEBFRAC_INITIAL_RATE 2
+
+/**
+ * For chebfrac_pde_set: a1 at an axis's nodes. The default is 1.
+ */
+#define CHEBFRAC_DIFFUSION 3
+
+/**
+ * For chebfrac_pde_set: a2 at an axis's nodes. The default is 0.
+ */
+#define CHEBFRAC_ADVECTION 4
+
+/**
+ * For chebfrac_pde_set: a3 at an axis's nodes. The default is 0.
+ */
+#define CHEBFRAC_REACTION 5
+
+/**
+ * For chebfrac_pde_set: c and d in c u + d du/dx = g at an axis's lower end. The default is 1, 0.
+ */
+#define CHEBFRAC_LEFT_CONDITION 6
+
+/**
+ * For chebfrac_pde_set: the same at the upper end.
+ */
+#define CHEBFRAC_RIGHT_CONDITION 7
+
+/**
+ * For chebfrac_pde_set: g at the lower end, on the grid less that axis. The default is 0.
+ */
+#define CHEBFRAC_LEFT_VALUE 8
+
+/**
+ * For chebfrac_pde_set: the same at the upper end.
+ */
+#define CHEBFRAC_RIGHT_VALUE 9
+
+/**
+ * Success.
+ */
+#define CHEBFRAC_OK 0
+
+/**
+ * An argument is outside what is allowed.
+ */
+#define CHEBFRAC_INVALID_ARGUMENT 1
+
+/**
+ * A pointer that is needed is NULL.
+ */
+#define CHEBFRAC_NULL_POINTER 2
+
+/**
+ * An input holds NaN or Inf.
+ */
+#define CHEBFRAC_NOT_FINITE 3
+
+/**
+ * The equation has no unique solution.
+ */
+#define CHEBFRAC_SINGULAR 4
+
+/**
+ * An iteration reached its cap.
+ */
+#define CHEBFRAC_NO_CONVERGENCE 5
+
+/**
+ * The job does not fit in memory.
+ */
+#define CHEBFRAC_OUT_OF_MEMORY 6
+
+/**
+ * The result does not fit in a double.
+ */
+#define CHEBFRAC_OVERFLOW 7
+
+/**
+ * The progress callback asked to stop.
+ */
+#define CHEBFRAC_CANCELLED 8
+
+/**
+ * An argument is past a documented limit.
+ */
+#define CHEBFRAC_LIMIT 9
+
+/**
+ * A bug in the library. Please report it.
+ */
+#define CHEBFRAC_INTERNAL 10
+
+/**
+ * For chebfrac_fractional: the Caputo derivative.
+ */
+#define CHEBFRAC_CAPUTO 1
+
+/**
+ * For chebfrac_fractional: the Riemann-Liouville integral.
+ */
+#define CHEBFRAC_RL_INTEGRAL 2
+
+/**
+ * For chebfrac_fractional: the Riemann-Liouville derivative.
+ */
+#define CHEBFRAC_RL_DERIVATIVE 3
+
+/**
+ * The equation D^alpha u = sum_j (a1_j d2/dx_j2 + a2_j d/dx_j + a3_j) u + h on 0 < t <= t_end.
+ *
+ * Direction 0 is time and direction j is axis j. Arrays on the grid have time as their first
+ * index, and include the boundaries. One thread at a time may use it.
+ */
+typedef struct chebfrac_pde chebfrac_pde;
+
+/**
+ * The factorizations of one Sylvester equation. Threads may share it.
+ */
+typedef struct chebfrac_plan chebfrac_plan;
+
+/**
+ * Gets the fraction of the work that is done, and `progress_data`. It runs on the calling
+ * thread, about 50 times a second. Return 0 to go on, or anything else to cancel.
+ */
+typedef int32_t (*chebfrac_progress)(double fraction, void *data);
+
+/**
+ * Settings for one call. Zero it and set `size`; a field left at zero keeps its default.
+ * A NULL pointer to options gives all the defaults.
+ */
+typedef struct chebfrac_options {
+  /**
+   * sizeof(chebfrac_options), so that later versions can add fields.
+   */
+  size_t size;
+  /**
+   * The most threads to use, up to 1024. The default is the environment variable
+   * CHEBFRAC_NUM_THREADS, or else one for each core.
+   */
+  size_t threads;
+  /**
+   * The grading g in [1e-4, 1] of the basis T*_k((t/t_end)^g). The default is 1, but for
+   * chebfrac_pde_create, which chooses one.
+   */
+  double grading;
+  /**
+   * Replaces the argument `alpha` by the exact value of a formula such as "0.37" or "exp(-1)".
+   */
+  const char *alpha_text;
+  /**
+   * The same for `t_end`.
+   */
+  const char *t_end_text;
+  /**
+   * The same for `grading`.
+   */
+  const char *grading_text;
+  /**
+   * Reports progress, and can cancel.
+   */
+  chebfrac_progress progress;
+  /**
+   * Passed to `progress`.
+   */
+  void *progress_data;
+  /**
+   * If not 0, an alpha, t_end or grading within 2 ulp of p/q (p, q <= 10^6), or of p*pi/q or
+   * sqrt(p/q) (p, q <= 10^4), is read as that number. By default a double has its face value.
+   */
+  int64_t recognize;
+} chebfrac_options;
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+/**
+ * The n nodes x = y/scale of a family, and its n by n derivative matrices of the orders
+ * first_order to last_order, one after another. Either output may be NULL. n <= 4096, and
+ * last_order <= 16. A negative scale mirrors the nodes.
+ */
+int32_t chebfrac_space_matrices(int32_t family,
+                                size_t n,
+                                size_t first_order,
+                                size_t last_order,
+                                double scale,
+                                double *x,
+                                double *matrices,
+                                const struct chebfrac_options *options);
+
+/**
+ * The upper incomplete gamma function of `count` real `a` and complex `z`, on the principal
+ * branch, to about 1e-15 relative. `value` is complex, and may be `z`. |a| <= 1000. NaN gives NaN.
+ */
+int32_t chebfrac_igamma(size_t count,
+                        const double *a,
+                        const double *z,
+                        double *value,
+                        const struct chebfrac_options *options);
+
+/**
+ * The double nearest to a formula of the kind that `alpha_text` takes.
+ *
+ * A formula has numbers, pi, e, + - * / ^ ( ), sqrt, exp, log, log2, log10, sin, cos, tan, atan
+ * and gamma; up to 10000 characters, 100 levels of nesting, and 200 powers and functions.
+ */
+int32_t chebfrac_parse(const char *formula, double *value);
+
+/**
+ * Begins a problem with 0 < alpha <= 2 and degree `nt` in time. On failure `*pde` is NULL.
+ *
+ * A 0 for `nt`, for the grading in `options` or for an axis's `points` leaves that to
+ * chebfrac_pde_refine, which aims at `tolerance` times max|u|. 2 <= nt <= 4096, or 1024 if graded.
+ */
+int32_t chebfrac_pde_create(double alpha,
+                            double t_end,
+                            size_t nt,
+                            double tolerance,
+                            const struct chebfrac_options *options,
+                            struct chebfrac_pde **pde);
+
+/**
+ * Adds an axis, up to 16 of them, before any other use of the problem.
+ *
+ * Two infinite ends make it Hermite, one Laguerre, and none Chebyshev, or Fourier if `periodic`
+ * is not 0. An infinite axis has the nodes of chebfrac_space_matrices with this positive `scale`;
+ * pass 1 for a finite one. `points` is 0, or 3 to 4096.
+ */
+int32_t chebfrac_pde_add_axis(struct chebfrac_pde *pde,
+                              double lower,
+                              double upper,
+                              int32_t periodic,
+                              size_t points,
+                              double scale);
+
+/**
+ * The present number of nodes in a direction, the nodes, and the grading in time. Any output may
+ * be NULL. Times descend to 0. Space nodes ascend, but on (-Inf, b], where they descend from b.
+ * Asking for nodes fails if the grid is too large to sample and solve in the free memory.
+ */
+int32_t chebfrac_pde_grid(struct chebfrac_pde *pde,
+                          size_t direction,
+                          size_t *count,
+                          double *nodes,
+                          double *grading,
+                          const struct chebfrac_options *options);
+
+/**
+ * Copies `count` values of one field. `direction` is its axis; the initial fields ignore it.
+ *
+ * A count of 1 sets a constant. Constants and conditions stay when chebfrac_pde_refine changes
+ * the grid; all else must then be set again.
+ */
+int32_t chebfrac_pde_set(struct chebfrac_pde *pde,
+                         int32_t field,
+                         size_t direction,
+                         size_t count,
+                         int32_t is_complex,
+                         const double *values);
+
+/**
+ * Solves on the present grid. `source` is h there, or NULL for none, and may be `u`.
+ * `is_complex` describes both, and must be set if a field is complex.
+ */
+int32_t chebfrac_pde_solve(struct chebfrac_pde *pde,
+                           int32_t is_complex,
+                           const double *source,
+                           double *u,
+                           const struct chebfrac_options *options);
+
+/**
+ * The absolute error that each direction causes in the last solve, and max|u|. The sum of
+ * `errors` estimates the largest error anywhere. Either output may be NULL.
+ */
+int32_t chebfrac_pde_estimate(const struct chebfrac_pde *pde, double *errors, double *size);
+
+/**
+ * After a solve, sets `*again` to 0 if that solve is the answer. Or it moves to another grid and
+ * sets `*again` to 1: then get the grid, set the fields and solve again.
+ *
+ * Grids on the way may be smaller or larger than the sizes given. With all sizes and the grading
+ * given this call is optional, and makes the estimate surer by a solve on a finer grid.
+ */
+int32_t chebfrac_pde_refine(struct chebfrac_pde *pde,
+                            int32_t *again,
+                            const struct chebfrac_options *options);
+
+/**
+ * Interpolates `u`, given on the present grid, to a product of points in the domain.
+ *
+ * `counts` has their number in each direction, and `points` the lists one after another. `values`
+ * has the sizes `counts`. `is_complex` describes `u` and `values`. No solve need come first.
+ */
+int32_t chebfrac_pde_evaluate(struct chebfrac_pde *pde,
+                              int32_t is_complex,
+                              const double *u,
+                              const size_t *counts,
+                              const double *points,
+                              double *values,
+                              const struct chebfrac_options *options);
+
+/**
+ * Frees a problem. NULL is allowed.
+ */
+void chebfrac_pde_destroy(struct chebfrac_pde *pde);
+
+/**
+ * Why this thread's last failed call failed: the argument, its value and what is allowed.
+ * Never NULL. The text is UTF-8, and stays until this thread's next failure.
+ */
+const char *chebfrac_last_error(void);
+
+/**
+ * The library's version, as "major.minor.patch".
+ */
+const char *chebfrac_version(void);
+
+/**
+ * Solves the complex equation sum_j A_j x_j X = B, where x_j multiplies along index j.
+ *
+ * `a` holds the `ndim` square matrices one after another, and `dims` their sizes, which are also
+ * those of `b` and `x`. `x` may be `b`. ndim <= 64, and each size <= 16384. A factor with no
+ * imaginary part costs half as much. The residual is about 1e-16 * sum_j |A_j| * |X|.
+ */
+int32_t sylvester_nd(size_t ndim, const size_t *dims, const double *a, const double *b, double *x);
+
+/**
+ * As sylvester_nd, with all arrays real.
+ */
+int32_t chebfrac_sylvester_nd_real(size_t ndim,
+                                   const size_t *dims,
+                                   const double *a,
+                                   const double *b,
+                                   double *x);
+
+/**
+ * Factors the equation of sylvester_nd for many right sides. `is_complex` describes `a`.
+ * On failure `*plan` is NULL.
+ */
+int32_t chebfrac_plan_create(size_t ndim,
+                             const size_t *dims,
+                             int32_t is_complex,
+                             const double *a,
+                             const struct chebfrac_options *options,
+                             struct chebfrac_plan **plan);
+
+/**
+ * Solves for one right side. `is_complex` describes `b` and `x`, and must be set if a factor has
+ * an imaginary part. `x` may be `b`.
+ */
+int32_t chebfrac_plan_solve(const struct chebfrac_plan *plan,
+                            int32_t is_complex,
+                            const double *b,
+                            double *x,
+                            const struct chebfrac_options *options);
+
+/**
+ * Frees a plan. NULL is allowed.
+ */
+void chebfrac_plan_destroy(struct chebfrac_plan *plan);
+
+/**
+ * Y = A x_mode X, for `a` of size rows by dims[mode], with `mode` counted from 0.
+ *
+ * `y` has the sizes `dims` of `x`, but for `rows` at `mode`. `is_complex` describes `x` and `y`,
+ * and must be set if `a` has an imaginary part. NaN and Inf spread as in a matrix product.
+ */
+int32_t chebfrac_mode_product(size_t ndim,
+                              const size_t *dims,
+                              size_t mode,
+                              size_t rows,
+                              int32_t a_is_complex,
+                              const double *a,
+                              int32_t is_complex,
+                              const double *x,
+                              double *y,
+                              const struct chebfrac_options *options);
+
+/**
+ * The matrices of the Caputo derivative of order alpha, for polynomials of degree n on [0, t_end].
+ *
+ * `hat` maps Chebyshev coefficients to the derivative at the nodes, and `nodal` maps values at
+ * the nodes to it; each has (n+1)^2 entries. `t` gets the n+1 nodes, from t_end down to 0. Any of
+ * the three may be NULL, and then costs nothing. 1 <= n <= 16384, 0 <= alpha <= 50, t_end > 0.
+ *
+ * Each entry is within 1 ulp plus 1e-24 of its row's largest, and nearly always correctly
+ * rounded, whatever the number of threads or the instruction set.
+ */
+int32_t caputo_matrix(size_t n, double alpha, double t_end, double *hat, double *nodal, double *t);
+
+/**
+ * As caputo_matrix, for the Riemann-Liouville integral.
+ */
+int32_t rl_matrix(size_t n, double alpha, double t_end, double *hat, double *nodal, double *t);
+
+/**
+ * caputo_matrix with options. A grading below 1 needs n <= 1024 and alpha <= 1; if it is also
+ * below alpha, the row at t = 0 is NaN, as that limit does not exist.
+ */
+int32_t chebfrac_caputo_matrix_opts(size_t n,
+                                    double alpha,
+                                    double t_end,
+                                    double *hat,
+                                    double *nodal,
+                                    double *t,
+                                    const struct chebfrac_options *options);
+
+/**
+ * rl_matrix with options. A grading below 1 needs n <= 1024.
+ */
+int32_t chebfrac_rl_matrix_opts(size_t n,
+                                double alpha,
+                                double t_end,
+                                double *hat,
+                                double *nodal,
+                                double *t,
+                                const struct chebfrac_options *options);
+
+/**
+ * A fractional derivative or integral at `count` times `t` in [0, t_end], with no matrix formed.
+ *
+ * `f` has the function's n+1 values at the nodes that chebfrac_rl_matrix_opts gives for the same
+ * n, t_end and grading. `y` gets `count` values, with Inf where a derivative has a pole at t = 0.
+ * `error` gets an estimate of their largest absolute error. `tail` gets the size of f's last
+ * Chebyshev coefficients over max|f|, or 0 if they are down to rounding: if it is not 0, try a
+ * larger n or another grading. `error` and `tail` may be NULL.
+ */
+int32_t chebfrac_fractional(int32_t kind,
+                            size_t n,
+                            double alpha,
+                            double t_end,
+                            int32_t is_complex,
+                            const double *f,
+                            size_t count,
+                            const double *t,
+                            double *y,
+                            double *error,
+                            double *tail,
+                            const struct chebfrac_options *options);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* CHEBFRAC_H */

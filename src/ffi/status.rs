@@ -1,0 +1,102 @@
+use crate::runtime::{ErrorKind, Result, fail, memory};
+use std::cell::UnsafeCell;
+use std::ffi::c_char;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+/// Success.
+pub const CHEBFRAC_OK: i32 = 0;
+/// An argument is outside what is allowed.
+pub const CHEBFRAC_INVALID_ARGUMENT: i32 = 1;
+/// A pointer that is needed is NULL.
+pub const CHEBFRAC_NULL_POINTER: i32 = 2;
+/// An input holds NaN or Inf.
+pub const CHEBFRAC_NOT_FINITE: i32 = 3;
+/// The equation has no unique solution.
+pub const CHEBFRAC_SINGULAR: i32 = 4;
+/// An iteration reached its cap.
+pub const CHEBFRAC_NO_CONVERGENCE: i32 = 5;
+/// The job does not fit in memory.
+pub const CHEBFRAC_OUT_OF_MEMORY: i32 = 6;
+/// The result does not fit in a double.
+pub const CHEBFRAC_OVERFLOW: i32 = 7;
+/// The progress callback asked to stop.
+pub const CHEBFRAC_CANCELLED: i32 = 8;
+/// An argument is past a documented limit.
+pub const CHEBFRAC_LIMIT: i32 = 9;
+/// A bug in the library. Please report it.
+pub const CHEBFRAC_INTERNAL: i32 = 10;
+
+const MESSAGE_BYTES: usize = 1024;
+
+// A fixed buffer needs no destructor, which would have to run after `dlclose`.
+thread_local!(static MESSAGE: UnsafeCell<[u8; MESSAGE_BYTES]> = const { UnsafeCell::new([0; MESSAGE_BYTES]) });
+
+/// Runs the body of an export.
+pub(super) fn guard(body: impl FnOnce() -> Result<()>) -> i32 {
+    let outcome = catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|panic| {
+        let text = panic
+            .downcast_ref::<String>()
+            .map(String::as_str)
+            .or_else(|| panic.downcast_ref::<&str>().copied());
+        fail!(Internal, "internal error, please report it: {}", text.unwrap_or("unknown"))
+    });
+    memory::free_thread_caches();
+    let Err(error) = outcome else { return CHEBFRAC_OK };
+    let text = error.to_string();
+    let len = (0..MESSAGE_BYTES).rfind(|&len| text.is_char_boundary(len)).unwrap_or_default();
+    MESSAGE.with(|message| {
+        let message = unsafe { &mut *message.get() };
+        message[..len].copy_from_slice(&text.as_bytes()[..len]);
+        message[len] = 0;
+    });
+    match error.kind() {
+        ErrorKind::InvalidArgument => CHEBFRAC_INVALID_ARGUMENT,
+        ErrorKind::NullPointer => CHEBFRAC_NULL_POINTER,
+        ErrorKind::NotFinite => CHEBFRAC_NOT_FINITE,
+        ErrorKind::Singular => CHEBFRAC_SINGULAR,
+        ErrorKind::NoConvergence => CHEBFRAC_NO_CONVERGENCE,
+        ErrorKind::OutOfMemory => CHEBFRAC_OUT_OF_MEMORY,
+        ErrorKind::Overflow => CHEBFRAC_OVERFLOW,
+        ErrorKind::Cancelled => CHEBFRAC_CANCELLED,
+        ErrorKind::Limit => CHEBFRAC_LIMIT,
+        ErrorKind::Internal => CHEBFRAC_INTERNAL,
+    }
+}
+
+/// Why this thread's last failed call failed: the argument, its value and what is allowed.
+/// Never NULL. The text is UTF-8, and stays until this thread's next failure.
+#[unsafe(no_mangle)]
+pub extern "C" fn chebfrac_last_error() -> *const c_char {
+    MESSAGE.with(|message| message.get().cast_const().cast())
+}
+
+/// The library's version, as "major.minor.patch".
+#[unsafe(no_mangle)]
+pub extern "C" fn chebfrac_version() -> *const c_char {
+    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::runtime::Context;
+
+    #[test]
+    fn a_panic_on_any_thread_becomes_a_code() {
+        let status = guard(|| {
+            Context::new(4, None).for_each(
+                64,
+                1.0,
+                || Ok(()),
+                |(), task| if task == 63 { panic!("{}", "é".repeat(600)) } else { Ok(()) },
+            )
+        });
+        assert_eq!(status, CHEBFRAC_INTERNAL);
+        assert!(
+            unsafe { std::ffi::CStr::from_ptr(chebfrac_last_error()) }
+                .to_str()
+                .unwrap()
+                .ends_with('é')
+        );
+    }
+}

@@ -1,0 +1,21 @@
+//! Numbers: exact parameters, double-double arithmetic and its cosine transform.
+
+mod bluestein;
+mod circle;
+mod dct;
+mod dd;
+mod fft;
+mod fixed;
+mod parameter;
+mod parser;
+mod scalar;
+mod scaled;
+
+pub use circle::Circle;
+pub use dct::Dct;
+pub use dd::Dd;
+pub use fixed::{Fixed, Point};
+pub use num_complex::Complex64 as C64;
+pub use parameter::Parameter;
+pub use scalar::{Scalar, all_finite, as_doubles, as_doubles_mut, largest, require_finite};
+pub use scaled::{Scaled, binary_exponent, power_of_two};

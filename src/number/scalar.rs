@@ -1,0 +1,121 @@
+//! What real and complex doubles share, so that an algorithm is written once.
+
+use super::C64;
+use crate::runtime::{Result, fail};
+use num_complex::ComplexFloat;
+use std::ops::{AddAssign, MulAssign, SubAssign};
+
+pub trait Scalar:
+    ComplexFloat<Real = f64>
+    + faer::traits::ComplexField
+    + bytemuck::Pod
+    + From<f64>
+    + AddAssign
+    + SubAssign
+    + MulAssign
+    + std::fmt::Display
+    + Send
+    + Sync
+{
+    /// Doubles in one number.
+    const PARTS: usize = size_of::<Self>() / 8;
+    const COMPLEX: bool = Self::PARTS == 2;
+    const ZERO: Self;
+    const ONE: Self;
+
+    /// Drops the imaginary part if `Self` is real.
+    fn narrow(value: C64) -> Self;
+
+    fn times(self, factor: f64) -> Self;
+
+    #[inline(always)]
+    fn widen(self) -> C64 {
+        C64::new(self.re(), self.im())
+    }
+
+    fn squared_modulus(self) -> f64;
+}
+
+impl Scalar for f64 {
+    const ZERO: Self = 0.0;
+    const ONE: Self = 1.0;
+
+    #[inline(always)]
+    fn narrow(value: C64) -> Self {
+        value.re
+    }
+
+    #[inline(always)]
+    fn times(self, factor: f64) -> Self {
+        self * factor
+    }
+
+    #[inline(always)]
+    fn squared_modulus(self) -> f64 {
+        self * self
+    }
+}
+
+impl Scalar for C64 {
+    const ZERO: Self = C64::ZERO;
+    const ONE: Self = C64::ONE;
+
+    #[inline(always)]
+    fn narrow(value: C64) -> Self {
+        value
+    }
+
+    #[inline(always)]
+    fn times(self, factor: f64) -> Self {
+        self * factor
+    }
+
+    #[inline(always)]
+    fn squared_modulus(self) -> f64 {
+        self.norm_sqr()
+    }
+}
+
+#[inline(always)]
+pub fn as_doubles<T: Scalar>(values: &[T]) -> &[f64] {
+    bytemuck::cast_slice(values)
+}
+
+#[inline(always)]
+pub fn as_doubles_mut<T: Scalar>(values: &mut [T]) -> &mut [f64] {
+    bytemuck::cast_slice_mut(values)
+}
+
+/// Has no early exit, so that it vectorizes.
+#[inline(always)]
+pub fn all_finite(values: &[f64]) -> bool {
+    // Only an exponent field of all ones carries into the sign bit.
+    const EXPONENT: u64 = 0x7ff << 52;
+    values.iter().fold(0, |carries, value| carries | ((value.to_bits() & EXPONENT) + (1 << 52)))
+        >> 63
+        == 0
+}
+
+/// The largest real or imaginary part in magnitude. NaN counts as larger than all.
+#[inline(always)]
+pub fn largest<T: Scalar>(values: &[T]) -> f64 {
+    f64::from_bits(
+        as_doubles(values).iter().fold(0, |most, value| most.max(value.abs().to_bits() as i64))
+            as u64,
+    )
+}
+
+/// `values` is the part of the array `name` that begins at entry `offset`.
+#[inline(always)]
+pub fn require_finite<T: Scalar>(values: &[T], offset: usize, name: &str) -> Result<()> {
+    if all_finite(as_doubles(values)) {
+        return Ok(());
+    }
+    let at = values.iter().position(|value| !value.is_finite()).unwrap_or_default();
+    fail!(
+        NotFinite,
+        "{name} must hold no NaN or Inf, but its entry {} (counting from 1) is {}",
+        offset + at + 1,
+        values[at]
+    )
+}

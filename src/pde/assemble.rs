@@ -1,0 +1,155 @@
+//! The array passes around the solve: the right side before it, and u from its solution.
+//!
+//! The unknown is V = u - u0 - t ut0. With A the reduced space operators, D^α V = A V + R, where
+//! R = h + A (u0 + t ut0) + the forcing by the boundary data.
+
+use super::data::{Data, Samples};
+use super::mesh::Mesh;
+use crate::number::{C64, Scalar};
+use crate::runtime::simd::accelerate;
+use crate::runtime::{Context, Result, memory};
+use crate::space::Reduced;
+use crate::sylvester::{Factor, mode_product};
+
+/// Time fibres for one task.
+const FIBRES: usize = 512;
+
+pub struct Assembly<'a> {
+    pub context: &'a Context<'a>,
+    pub mesh: &'a Mesh,
+    pub data: &'a Data,
+    pub reduced: &'a [Reduced],
+    /// -A_j, for each axis.
+    pub factors: &'a [Factor],
+}
+
+impl Assembly<'_> {
+    /// A x. The last of `dims` are the axes'.
+    pub fn space_operator<T: Scalar>(&self, dims: &[usize], x: &[T]) -> Result<Vec<T>> {
+        let (mut sum, mut term) =
+            (memory::filled(x.len(), T::ZERO)?, memory::filled(x.len(), T::ZERO)?);
+        for (mode, factor) in (dims.len() - self.factors.len()..).zip(self.factors) {
+            mode_product(self.context, factor, dims, mode, x, &mut term)?;
+            sum.iter_mut().zip(&term).for_each(|(sum, &term)| *sum -= term);
+        }
+        Ok(sum)
+    }
+
+    /// Calls `visit` with the index of each space node and the values there over time.
+    pub fn for_each_fibre<T: Scalar>(
+        &self,
+        u: &mut [T],
+        visit: impl Fn(usize, &mut [T]) + Sync,
+    ) -> Result<()> {
+        let len = self.mesh.nodes[0].len();
+        self.context.for_chunks(
+            u,
+            FIBRES * len,
+            2e-9 * self.mesh.entries() as f64,
+            |offset, chunk| {
+                accelerate!(
+                    self.context.isa,
+                    chunk
+                        .chunks_exact_mut(len)
+                        .enumerate()
+                        .for_each(|(k, fibre)| visit(offset / len + k, fibre))
+                );
+                Ok(())
+            },
+        )
+    }
+
+    /// Writes R to `u`. With no `source`, `u` holds h.
+    pub fn right_side<T: Scalar>(&self, source: Option<&[T]>, u: &mut [T]) -> Result<()> {
+        let (dims, t) = (self.mesh.dims(), &self.mesh.nodes[0]);
+        let image = |samples: &Samples| match samples.is_zero() {
+            true => Ok(Vec::new()),
+            false => self.space_operator::<T>(
+                &dims[1..],
+                &memory::collect((0..u.len() / t.len()).map(|node| samples.at(node)))?,
+            ),
+        };
+        let images = [image(&self.data.initial[0])?, image(&self.data.initial[1])?];
+        self.for_each_fibre(u, |node, fibre| {
+            if let Some(source) = source {
+                fibre.copy_from_slice(&source[node * t.len()..][..t.len()]);
+            }
+            add_line(
+                fibre,
+                t,
+                images.each_ref().map(|image| image.get(node).copied().unwrap_or(T::ZERO)),
+            );
+            let mut inner = 1;
+            for ((reduced, axis), &n) in self.reduced.iter().zip(&self.data.axes).zip(&dims[1..]) {
+                for end in reduced.ends.iter().filter(|end| !axis.boundary[end.side].is_zero()) {
+                    let (weight, face) = (
+                        T::narrow(end.forcing[node / inner % n]),
+                        node % inner + node / (inner * n) * inner,
+                    );
+                    add_samples(fibre, weight, &axis.boundary[end.side], face * t.len());
+                }
+                inner *= n;
+            }
+        })
+    }
+
+    /// Turns V into u. Returns, for each axis, how far its conditions moved u from u0 at t = 0.
+    pub fn complete<T: Scalar>(&self, u: &mut [T]) -> Result<Vec<f64>> {
+        let (dims, t, initial) = (self.mesh.dims(), &self.mesh.nodes[0], &self.data.initial);
+        self.for_each_fibre(u, |node, fibre| {
+            add_line(fibre, t, [initial[0].at(node), initial[1].at(node)])
+        })?;
+        let (mut inner, mut mismatches) = (t.len(), Vec::new());
+        // Each axis overwrites what the earlier ones left on its faces, so corners come out right.
+        for ((reduced, axis), &n) in self.reduced.iter().zip(&self.data.axes).zip(&dims[1..]) {
+            let mut mismatch = 0.0;
+            for (outer, block) in u.chunks_exact_mut(inner * n).enumerate() {
+                for end in &reduced.ends {
+                    let (first, rest) = block.split_at_mut(end.node * inner);
+                    let (face, last) = rest.split_at_mut(inner);
+                    face.fill(T::ZERO);
+                    let weights = end.from_inner.iter().enumerate().filter(|&(j, _)| j != end.node);
+                    for ((_, &weight), slice) in weights
+                        .zip(first.chunks_exact(inner).chain(last.chunks_exact(inner)))
+                        .filter(|((_, weight), _)| **weight != C64::ZERO)
+                    {
+                        face.iter_mut()
+                            .zip(slice)
+                            .for_each(|(value, &inner)| *value += T::narrow(weight) * inner);
+                    }
+                    for (other, &weight) in reduced.ends.iter().zip(&end.from_data) {
+                        add_samples(
+                            face,
+                            T::narrow(weight),
+                            &axis.boundary[other.side],
+                            outer * inner,
+                        );
+                    }
+                    let node = (outer * n + end.node) * inner / t.len();
+                    let at_start = face.iter().skip(t.len() - 1).step_by(t.len());
+                    mismatch = (node..)
+                        .zip(at_start)
+                        .map(|(node, &value)| (value - initial[0].at::<T>(node)).abs())
+                        .fold(mismatch, f64::max);
+                    self.context.check()?;
+                }
+            }
+            mismatches.push(mismatch);
+            inner *= n;
+        }
+        Ok(mismatches)
+    }
+}
+
+#[inline(always)]
+fn add_line<T: Scalar>(fibre: &mut [T], t: &[f64], [value, slope]: [T; 2]) {
+    fibre.iter_mut().zip(t).for_each(|(entry, &t)| *entry += value + slope.times(t));
+}
+
+#[inline(always)]
+fn add_samples<T: Scalar>(target: &mut [T], weight: T, samples: &Samples, offset: usize) {
+    target
+        .iter_mut()
+        .zip(offset..)
+        .for_each(|(entry, index)| *entry += weight * samples.at::<T>(index));
+}

@@ -1,0 +1,407 @@
+//! A problem as its user drives it: describe, sample, solve, refine, evaluate.
+
+use super::data::{AxisData, Data, Field, Samples};
+use super::estimate::{Estimate, Gain};
+use super::mesh::Mesh;
+use super::search::{Search, Sizes, check_sizes};
+use super::solve::{Solver, time_matrix};
+use crate::number::{C64, Parameter, Scalar, require_finite};
+use crate::runtime::{Context, Result, ensure, fail, memory};
+use crate::space::{Axis, MAX_POINTS};
+use crate::sylvester::Matrix;
+use crate::time::Basis;
+
+const MAX_AXES: usize = 16;
+const MAX_DEGREE: usize = 4096;
+/// Checks that may fail and enlarge the grid before the search gives up.
+const MAX_CHECKS: usize = 4;
+
+/// After the search, a cheap solution is checked against one on a finer grid with other nodes.
+/// That finds what falls between the nodes, which no estimate from one grid can.
+enum Stage {
+    Searching,
+    /// The present mesh is the finer one.
+    Checking {
+        candidate: Mesh,
+        u: Vec<C64>,
+        estimated: f64,
+    },
+    /// The present mesh is the answer's. `difference` is from the check.
+    Settled {
+        difference: f64,
+    },
+}
+
+/// What exists once the axes are all there.
+struct Run {
+    search: Search,
+    stage: Stage,
+    checks: usize,
+    sizes: Sizes,
+    mesh: Mesh,
+    /// Of the last solve on `mesh`.
+    estimate: Option<Estimate>,
+    /// What `refine` needs of that solve: a copy of u, or its difference from the candidate.
+    copy: Vec<C64>,
+    difference: f64,
+}
+
+pub struct Problem {
+    order: Parameter,
+    /// The plain basis, and the graded one.
+    bases: [Basis; 2],
+    graded: Option<bool>,
+    tolerance: f64,
+    axes: Vec<Axis>,
+    /// The sizes that the user gave, by direction.
+    dims: Vec<Option<usize>>,
+    data: Data,
+    run: Option<Run>,
+    /// Time matrices by (graded, size), as the search comes back to them.
+    times: Vec<((bool, usize), Matrix<f64>)>,
+}
+
+impl Problem {
+    /// What is `None` is chosen to meet `tolerance`.
+    pub fn new(
+        order: Parameter,
+        end: Parameter,
+        degree: Option<usize>,
+        grading: Option<Parameter>,
+        tolerance: f64,
+    ) -> Result<Self> {
+        ensure!(
+            *order.value() > 0 && *order.value() <= 2,
+            InvalidArgument,
+            "alpha must lie in (0, 2], but is {order}"
+        );
+        ensure!(
+            tolerance > 0.0 && tolerance < 1.0,
+            InvalidArgument,
+            "tolerance must lie in (0, 1), but is {tolerance:?}"
+        );
+        let mut graded = grading.as_ref().map(|grading| *grading.value() != 1);
+        // With γ = α/k the powers of t^α are polynomials; with γ <= 1/4 other powers nearly are.
+        let automatic = (order.value().clone() / (order.value().clone() * 4u32).ceil())
+            .max(&rug::Float::with_val(53, 2f64.powi(-10)));
+        let bases = [
+            Basis::plain(end.clone())?,
+            Basis::new(end, grading.unwrap_or(Parameter::from_float(automatic)))?,
+        ];
+        if let Some(degree) = degree {
+            ensure!(
+                (2..=MAX_DEGREE).contains(&degree),
+                Limit,
+                "nt must lie in [2, {MAX_DEGREE}], but is {degree}"
+            );
+            if let Err(error) = bases[1].require_degree(degree, "nt") {
+                graded = if graded.is_none() { Some(false) } else { return Err(error) };
+            }
+        }
+        let rate = if *order.value() > 1 { Samples::Missing } else { Samples::ZERO };
+        let data = Data { initial: [Samples::ZERO, rate], axes: Vec::new() };
+        Ok(Self {
+            order,
+            bases,
+            graded,
+            tolerance,
+            axes: Vec::new(),
+            dims: vec![degree.map(|degree| degree + 1)],
+            data,
+            run: None,
+            times: Vec::new(),
+        })
+    }
+
+    pub fn add_axis(&mut self, axis: Axis, points: Option<usize>) -> Result<()> {
+        ensure!(
+            self.run.is_none(),
+            InvalidArgument,
+            "pde takes no more axes once its grid is in use"
+        );
+        ensure!(self.axes.len() < MAX_AXES, Limit, "pde may have at most {MAX_AXES} axes");
+        if let Some(points) = points {
+            ensure!(
+                (3..=MAX_POINTS).contains(&points),
+                Limit,
+                "points must lie in [3, {MAX_POINTS}], but is {points}"
+            );
+        }
+        self.axes.push(axis);
+        self.dims.push(points);
+        self.data.axes.push(AxisData::default());
+        Ok(())
+    }
+
+    pub fn directions(&self) -> usize {
+        self.dims.len()
+    }
+
+    fn mesh_of(&self, context: &Context, sizes: &Sizes) -> Result<Mesh> {
+        Mesh::new(context, self.bases[usize::from(sizes.graded)].clone(), &self.axes, &sizes.dims)
+    }
+
+    /// The present mesh. The first use closes the list of axes.
+    pub fn mesh(&mut self, context: &Context) -> Result<&Mesh> {
+        let run = match self.run.take() {
+            Some(run) => run,
+            None => {
+                ensure!(!self.axes.is_empty(), InvalidArgument, "pde needs an axis first");
+                let search = Search::new(self.tolerance, self.graded, &self.dims);
+                if memory::entries(&search.goal().dims, "points").is_err() {
+                    require_room(search.goal())?;
+                }
+                let sizes = search.sizes();
+                let mesh = self.mesh_of(context, &sizes)?;
+                Run {
+                    search,
+                    stage: Stage::Searching,
+                    checks: 0,
+                    sizes,
+                    mesh,
+                    estimate: None,
+                    copy: Vec::new(),
+                    difference: 0.0,
+                }
+            }
+        };
+        Ok(&self.run.insert(run).mesh)
+    }
+
+    /// Fails if the grid that the search is heading for will not fit in memory.
+    pub fn require_room(&self) -> Result<()> {
+        self.run
+            .iter()
+            .filter(|run| run.estimate.is_none())
+            .try_for_each(|run| require_room(run.search.goal()))
+    }
+
+    /// The number of values that a field takes on the present mesh. `axis` counts from 1.
+    pub fn field_len(&mut self, context: &Context, field: Field, axis: usize) -> Result<usize> {
+        let (dims, entries) = self.mesh(context).map(|mesh| (mesh.dims(), mesh.entries()))?;
+        if let Field::Initial(derivative) = field {
+            ensure!(
+                derivative == 0 || *self.order.value() > 1,
+                InvalidArgument,
+                "field is an initial rate, which only alpha > 1 takes"
+            );
+            return Ok(entries / dims[0]);
+        }
+        ensure!(
+            (1..dims.len()).contains(&axis),
+            InvalidArgument,
+            "direction must lie in [1, {}], but is {axis}",
+            dims.len() - 1
+        );
+        match field {
+            Field::Boundary(side) | Field::Condition(side)
+                if !self.axes[axis - 1].has_boundary(side) =>
+            {
+                fail!(
+                    InvalidArgument,
+                    "field is for an end of axis {axis} that is infinite or periodic, and takes no condition"
+                )
+            }
+            Field::Boundary(_) => Ok(entries / dims[axis]),
+            Field::Condition(_) => Ok(2),
+            _ => Ok(dims[axis]),
+        }
+    }
+
+    /// `values` has `field_len` entries, or one for a constant.
+    pub fn set<T: Scalar>(&mut self, field: Field, axis: usize, values: &[T]) -> Result<()> {
+        require_finite(values, 0, "values")?;
+        let values = memory::collect(values.iter().map(|value| value.widen()))?;
+        let samples = |values: Vec<C64>| {
+            if let [value] = values[..] { Samples::Constant(value) } else { Samples::Grid(values) }
+        };
+        match field {
+            Field::Initial(derivative) => self.data.initial[derivative] = samples(values),
+            Field::Coefficient(order) => {
+                self.data.axes[axis - 1].coefficients[order] = samples(values)
+            }
+            Field::Boundary(side) => self.data.axes[axis - 1].boundary[side] = samples(values),
+            Field::Condition(side) => {
+                ensure!(
+                    values.len() == 2 && values != [C64::ZERO; 2],
+                    InvalidArgument,
+                    "values must be the c and d of a condition, not both 0"
+                );
+                self.data.axes[axis - 1].conditions[side] = [values[0], values[1]];
+            }
+        }
+        Ok(())
+    }
+
+    /// Solves on the present mesh. With no `source`, `u` holds it.
+    pub fn solve<T: Scalar>(
+        &mut self,
+        context: &Context,
+        source: Option<&[T]>,
+        u: &mut [T],
+    ) -> Result<()> {
+        let run = self.run.as_mut().expect("the caller has sized its arrays by the mesh");
+        run.estimate = None;
+        let key = (run.sizes.graded, run.sizes.dims[0]);
+        context.phase(0.0, 0.0);
+        if !self.times.iter().any(|(known, _)| *known == key) {
+            self.times.push((key, time_matrix(context, &self.order, &run.mesh.basis, key.1 - 1)?));
+        }
+        let time =
+            &self.times.iter().find(|(known, _)| *known == key).expect("it was just added").1;
+        let duration = run.mesh.basis.end.to_f64().powf(self.order.to_f64());
+        let solver = Solver {
+            mesh: &run.mesh,
+            axes: &self.axes,
+            data: &self.data,
+            time,
+            duration,
+            tolerance: self.tolerance,
+        };
+        let mismatches = solver.solve(context, source, u)?;
+        let space = self.data.axes.iter().map(|axis| Gain {
+            order: 2.0,
+            has_derivative_condition: axis.conditions.iter().any(|[_, d]| *d != C64::ZERO),
+        });
+        let gains: Vec<Gain> =
+            [Gain { order: self.order.to_f64(), has_derivative_condition: false }]
+                .into_iter()
+                .chain(space)
+                .collect();
+        let estimate =
+            Estimate::new(context, &run.mesh, u, &self.data.initial[0], &gains, mismatches)?;
+        match &run.stage {
+            Stage::Searching if check_sizes(&run.sizes).is_some() => {
+                run.copy = memory::collect(u.iter().map(|value| value.widen()))?
+            }
+            Stage::Checking { candidate, u: coarse, .. } => {
+                let nodes: Vec<_> = run.mesh.grids.iter().map(|grid| &grid.nodes[..]).collect();
+                let mut values = memory::filled(u.len(), C64::ZERO)?;
+                candidate.interpolate(context, coarse, &nodes, &mut values)?;
+                run.difference = values
+                    .iter()
+                    .zip(u)
+                    .map(|(coarse, fine)| (coarse - fine.widen()).norm())
+                    .fold(0.0, f64::max);
+            }
+            _ => {}
+        }
+        run.estimate = Some(estimate);
+        Ok(())
+    }
+
+    /// Fails unless a solve into an array of `T` has all that it needs.
+    pub fn require_complete<T: Scalar>(&self) -> Result<()> {
+        self.data.require_complete::<T>()
+    }
+
+    fn solved(&self) -> Result<(&Run, &Estimate)> {
+        let solved = self.run.as_ref().and_then(|run| Some((run, run.estimate.as_ref()?)));
+        solved.map_or_else(
+            || fail!(InvalidArgument, "pde has not been solved on its present grid"),
+            Ok,
+        )
+    }
+
+    /// The absolute error that each direction causes in the last solve.
+    pub fn errors(&self) -> Result<Vec<f64>> {
+        let (run, estimate) = self.solved()?;
+        let errors: Vec<f64> =
+            estimate.errors().iter().map(|error| error.max(f64::EPSILON * estimate.size)).collect();
+        let Stage::Settled { difference } = run.stage else { return Ok(errors) };
+        // The check knows the size of the error better, and the coefficients where it comes from.
+        let sum: f64 = errors.iter().sum();
+        let total =
+            sum.clamp(2.0 * difference, 20.0 * difference).max(4.0 * f64::EPSILON * estimate.size);
+        let share = |error: f64| if sum > 0.0 { error / sum } else { 1.0 / errors.len() as f64 };
+        Ok(errors
+            .iter()
+            .zip(&estimate.mismatches)
+            .map(|(&error, &mismatch)| (share(error) * total).max(mismatch))
+            .collect())
+    }
+
+    /// max|u| in the last solve.
+    pub fn size(&self) -> Result<f64> {
+        Ok(self.solved()?.1.size)
+    }
+
+    /// Moves to the next mesh, and returns false if the last solve is the answer.
+    pub fn refine(&mut self, context: &Context) -> Result<bool> {
+        let (run, estimate) = self.solved()?;
+        // Nothing changes until nothing more can fail.
+        let mut search = run.search.clone();
+        let (next, stage) = match run.stage {
+            Stage::Settled { .. } => return Ok(false),
+            Stage::Searching => {
+                search.learn(estimate);
+                match check_sizes(&run.sizes).filter(|_| estimate.conflict.is_none()) {
+                    _ if search.sizes() != run.sizes => (search.sizes(), Some(Stage::Searching)),
+                    Some(finer) => (finer, None),
+                    None => return Ok(false),
+                }
+            }
+            Stage::Checking { estimated, .. } => {
+                let target = self.tolerance.max(1e-12) * estimate.size;
+                if estimated <= target && 2.0 * run.difference > target && run.checks <= MAX_CHECKS
+                {
+                    search.enlarge(&run.sizes.dims, run.difference / estimate.size);
+                }
+                let stands = search.sizes() == run.search.sizes();
+                (
+                    search.sizes(),
+                    Some(if stands {
+                        Stage::Settled { difference: run.difference }
+                    } else {
+                        Stage::Searching
+                    }),
+                )
+            }
+        };
+        let estimated = estimate.errors().iter().sum();
+        require_room(&next)?;
+        let mesh = self.mesh_of(context, &next)?;
+        let run = self.run.as_mut().expect("it is solved");
+        let candidate = std::mem::replace(&mut run.mesh, mesh);
+        run.checks += usize::from(stage.is_none());
+        run.stage = stage.unwrap_or_else(|| Stage::Checking {
+            candidate,
+            u: std::mem::take(&mut run.copy),
+            estimated,
+        });
+        (run.search, run.sizes, run.estimate) = (search, next, None);
+        self.data.forget_grid();
+        Ok(true)
+    }
+
+    /// `u`, on the present mesh, at the product of `points`.
+    pub fn evaluate<T: Scalar>(
+        &self,
+        context: &Context,
+        u: &[T],
+        points: &[&[f64]],
+        values: &mut [T],
+    ) -> Result<()> {
+        let mesh = &self.run.as_ref().expect("the caller has sized its arrays by the mesh").mesh;
+        let coordinates = mesh.coordinates(&self.axes, points)?;
+        require_finite(u, 0, "u")?;
+        if values.is_empty() {
+            return Ok(());
+        }
+        mesh.interpolate(
+            context,
+            u,
+            &coordinates.iter().map(Vec::as_slice).collect::<Vec<_>>(),
+            values,
+        )
+    }
+}
+
+/// For the caller's source and solution, both complex.
+fn require_room(sizes: &Sizes) -> Result<()> {
+    let shape: Vec<String> = sizes.dims.iter().map(usize::to_string).collect();
+    memory::require(
+        32.0 * sizes.dims.iter().map(|&n| n as f64).product::<f64>(),
+        format_args!("a grid of {} nodes", shape.join(" x ")),
+    )
+}

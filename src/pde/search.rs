@@ -1,0 +1,257 @@
+//! Chooses the sizes and the grading that the user left out.
+//!
+//! While it compares the plain and the graded basis, the axes are cut down to a cheap grid. Only
+//! then does it solve at full size, and a very large solve is never repeated.
+
+use super::estimate::{Estimate, Tail};
+
+const DEGREES: [usize; 12] = [16, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024];
+const MAX_GRADED_DEGREE: usize = 512;
+const MAX_POINTS: usize = 1024;
+/// Up to these sizes a solve takes a fraction of a second.
+const CHEAP_SIZE: usize = 256;
+const CHEAP_ENTRIES: f64 = (1 << 21) as f64;
+const LAST_ENTRIES: f64 = (1 << 25) as f64;
+const MAX_ENTRIES: f64 = (1 << 27) as f64;
+/// Each direction aims this far below the tolerance, as they add up and are only estimated.
+const MARGIN: f64 = 0.1;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Sizes {
+    pub graded: bool,
+    /// The number of nodes in each direction: in time, the degree plus 1.
+    pub dims: Vec<usize>,
+}
+
+fn entries(dims: &[usize]) -> f64 {
+    dims.iter().map(|&n| n as f64).product()
+}
+
+/// One basis's climb through the degrees.
+#[derive(Clone)]
+struct Ladder {
+    graded: bool,
+    /// The untried numbers of time nodes, last first.
+    rungs: Vec<usize>,
+    /// The relative error on the last rung, and its number of time nodes.
+    last: Option<(f64, usize)>,
+}
+
+#[derive(Clone)]
+pub struct Search {
+    tolerance: f64,
+    /// For each direction, whether the size is ours to choose.
+    free: Vec<bool>,
+    /// The full sizes, as far as they are known.
+    goal: Sizes,
+    ladders: Vec<Ladder>,
+    /// Whether the basis and its degree are still open.
+    is_choosing: bool,
+}
+
+impl Search {
+    /// `None` is what the user left out.
+    pub fn new(tolerance: f64, graded: Option<bool>, dims: &[Option<usize>]) -> Self {
+        let points = (8192f64.powf(1.0 / (dims.len() - 1) as f64) as usize).clamp(4, 16);
+        let ladder = |graded: bool| {
+            let degrees =
+                DEGREES.iter().rev().filter(|&&degree| !graded || degree <= MAX_GRADED_DEGREE);
+            Ladder {
+                graded,
+                rungs: dims[0]
+                    .map_or_else(|| degrees.map(|degree| degree + 1).collect(), |n| vec![n]),
+                last: None,
+            }
+        };
+        let mut search = Self {
+            tolerance,
+            is_choosing: graded.is_none() || dims.contains(&None),
+            free: dims.iter().map(Option::is_none).collect(),
+            goal: Sizes { graded: false, dims: dims.iter().map(|n| n.unwrap_or(points)).collect() },
+            ladders: [false, true]
+                .into_iter()
+                .filter(|&basis| graded.is_none_or(|graded| graded == basis))
+                .map(ladder)
+                .collect(),
+        };
+        search.climb();
+        search
+    }
+
+    pub fn goal(&self) -> &Sizes {
+        &self.goal
+    }
+
+    /// What to solve with now.
+    pub fn sizes(&self) -> Sizes {
+        if !self.is_choosing {
+            return self.goal.clone();
+        }
+        let mut sizes = self.goal.clone();
+        sizes.dims[1..].iter_mut().for_each(|n| *n = CHEAP_SIZE.min(*n));
+        shrink(&mut sizes.dims, CHEAP_ENTRIES, |direction| direction > 0);
+        sizes
+    }
+
+    /// Takes in the solve with `sizes()`. If those then stay as they are, the search is over.
+    pub fn learn(&mut self, estimate: &Estimate) {
+        let tried = self.sizes();
+        if !self.is_choosing && entries(&tried.dims) >= LAST_ENTRIES {
+            return;
+        }
+        let is_choosing = self.is_choosing;
+        for direction in usize::from(is_choosing)..tried.dims.len() {
+            self.goal.dims[direction] =
+                self.goal.dims[direction].max(self.wanted(estimate, &tried, direction));
+        }
+        shrink(&mut self.goal.dims, MAX_ENTRIES, |direction| direction > 0 && self.free[direction]);
+        // Errors in space make even a smooth solution singular at t = 0, so space goes first.
+        if is_choosing && self.sizes() == tried {
+            self.choose(estimate, &tried);
+        }
+    }
+
+    /// Takes in a check on the larger sizes `dims`, which found a relative `error` that the
+    /// estimate did not.
+    pub fn enlarge(&mut self, dims: &[usize], error: f64) {
+        let tried = self.goal.clone();
+        (0..dims.len())
+            .filter(|&direction| self.free[direction])
+            .for_each(|direction| self.goal.dims[direction] = dims[direction]);
+        // A weak singularity at t = 0 hides from the coefficients, so the choice is open again.
+        if let [plain, graded] = &mut self.ladders[..]
+            && !tried.graded
+            && !graded.rungs.is_empty()
+        {
+            plain.last = Some((error, tried.dims[0]));
+            self.is_choosing = self.climb();
+        }
+    }
+
+    /// What a direction should be refined by, or `None` if it should not be.
+    fn shortfall(&self, estimate: &Estimate, direction: usize) -> Option<Tail> {
+        let fails =
+            |tail: &Tail| !tail.is_rounding && tail.error > MARGIN * self.tolerance * estimate.size;
+        match &estimate.conflict {
+            Some(tails) if direction > 0 => {
+                // More points make a sharper start, whose error in time then spoils later times.
+                let [initial, later] = tails[direction - 1];
+                let is_own =
+                    self.shortfall(estimate, 0).is_none() || later.error > 1e4 * estimate.error(0);
+                Some(initial).filter(fails).or(Some(later).filter(|tail| is_own && fails(tail)))
+            }
+            _ => Some(Tail { error: estimate.error(direction), ..estimate.tails[direction] })
+                .filter(fails),
+        }
+    }
+
+    /// The size that should resolve a direction, or the present one if more is not worth trying.
+    fn wanted(&self, estimate: &Estimate, tried: &Sizes, direction: usize) -> usize {
+        let n = tried.dims[direction];
+        let Some(Tail { error, decay, .. }) =
+            self.shortfall(estimate, direction).filter(|_| self.free[direction])
+        else {
+            return n;
+        };
+        let target = MARGIN * self.tolerance.max(1e-14) * estimate.size;
+        let predicted = n as f64 + 1.0 + (error / target).ln().max(1.0) / decay.ln().abs();
+        let is_cheap = n < CHEAP_SIZE && entries(&tried.dims) <= CHEAP_ENTRIES / 4.0;
+        // Before a wave is resolved nothing decays at all.
+        let is_wave = error > 0.01 * estimate.size && estimate.conflict.is_none();
+        if !(is_cheap || is_wave || predicted <= 2.0 * n as f64) {
+            return n;
+        }
+        // A small solve costs less than the steps saved by overshooting.
+        let least = if entries(&tried.dims) < 1e4 { n + n / 2 } else { n + 1 };
+        let limit = if direction == 0 && tried.graded {
+            MAX_GRADED_DEGREE + 1
+        } else {
+            MAX_POINTS + usize::from(direction == 0)
+        };
+        (predicted.ceil() as usize)
+            .clamp(least, 2 * n)
+            .min(if n < CHEAP_SIZE { CHEAP_SIZE + 1 } else { limit })
+            .max(n)
+    }
+
+    fn choose(&mut self, estimate: &Estimate, tried: &Sizes) {
+        if self.shortfall(estimate, 0).is_none() {
+            self.is_choosing = false;
+            return;
+        }
+        let (error, is_spent) =
+            (estimate.error(0) / estimate.size, self.wanted(estimate, tried, 0) == tried.dims[0]);
+        for ladder in &mut self.ladders {
+            if ladder.graded == tried.graded {
+                ladder.last = Some((error, tried.dims[0]));
+            }
+            // A basis that is far behind the graded one is held up by t = 0, and stays so.
+            let is_beaten = tried.graded && ladder.last.is_some_and(|(last, _)| last > 1e3 * error);
+            if if ladder.graded == tried.graded { is_spent } else { is_beaten } {
+                ladder.rungs.clear();
+            }
+        }
+        if estimate.conflict.is_some() && self.ladders.len() == 2 {
+            self.ladders.remove(0);
+        }
+        self.is_choosing = self.climb();
+        // When neither will do, the plain basis hides more of its error.
+        let tries = self.ladders.iter().filter_map(|ladder| {
+            ladder.last.map(|(error, n)| {
+                (if ladder.graded { error } else { 10.0 * error }, ladder.graded, n)
+            })
+        });
+        if let Some((_, graded, n)) =
+            tries.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|_| !self.is_choosing)
+        {
+            (self.goal.graded, self.goal.dims[0]) = (graded, n);
+        }
+    }
+
+    /// Moves to the cheapest rung that is left, if there is one.
+    fn climb(&mut self) -> bool {
+        let cost = |ladder: &&mut Ladder| {
+            ladder.rungs.last().map(|&n| if ladder.graded && n > 65 { 2 * n } else { n })
+        };
+        let Some(ladder) =
+            self.ladders.iter_mut().filter(|ladder| !ladder.rungs.is_empty()).min_by_key(cost)
+        else {
+            return false;
+        };
+        (self.goal.graded, self.goal.dims[0]) =
+            (ladder.graded, ladder.rungs.pop().expect("it is not empty"));
+        true
+    }
+}
+
+/// Takes points from the largest of the allowed directions until the array is within `limit`.
+fn shrink(dims: &mut [usize], limit: f64, allowed: impl Fn(usize) -> bool) {
+    while entries(dims) > limit {
+        match (0..dims.len())
+            .filter(|&direction| allowed(direction) && dims[direction] > 4)
+            .max_by_key(|&direction| dims[direction])
+        {
+            Some(direction) => dims[direction] -= 1,
+            None => return,
+        }
+    }
+}
+
+/// Sizes that share no inner node with these, to check a solution that is cheap to check.
+pub fn check_sizes(sizes: &Sizes) -> Option<Sizes> {
+    let dims: Vec<usize> = sizes
+        .dims
+        .iter()
+        .map(|&n| {
+            (n + n / 4 + 3..).find(|&m| is_coprime(m - 1, n - 1) && is_coprime(m, n)).unwrap_or(n)
+        })
+        .collect();
+    let is_cheap = sizes.dims[0] <= if sizes.graded { 193 } else { 513 }
+        && sizes.dims[1..].iter().all(|&n| n <= CHEAP_SIZE + 1)
+        && entries(&dims) <= 2.0 * CHEAP_ENTRIES;
+    is_cheap.then_some(Sizes { graded: sizes.graded, dims })
+}
+
+fn is_coprime(a: usize, b: usize) -> bool {
+    if b == 0 { a == 1 } else { is_coprime(b, a % b) }
+}

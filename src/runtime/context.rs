@@ -1,0 +1,209 @@
+//! Threads, progress and cancellation for one call.
+//!
+//! Workers are scoped to a loop and joined before it returns. With no pool there is nothing to
+//! outlive `dlclose` or `clear mex`, and nothing to lose in `fork`.
+
+use super::simd::Isa;
+use super::{Result, ensure, memory};
+use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+pub const MAX_THREADS: usize = 1024;
+const POLL_INTERVAL: Duration = Duration::from_millis(20);
+/// Starting a thread costs about 50 µs, so it must get several times that in work.
+const SECONDS_PER_THREAD: f64 = 2e-4;
+/// Address space that a worker may map: its stack, a malloc arena and faer's packing buffers.
+const WORKER_BYTES: usize = 160 << 20;
+
+thread_local!(static IS_WORKER: Cell<bool> = const { Cell::new(false) });
+
+/// Gets the fraction done, on the calling thread, and returns true to cancel.
+pub type Observer<'a> = &'a (dyn Fn(f64) -> bool + Sync);
+
+pub struct Context<'a> {
+    pub isa: Isa,
+    threads: usize,
+    observer: Option<Observer<'a>>,
+    stopped: AtomicBool,
+    progress: Mutex<Progress>,
+}
+
+struct Progress {
+    phase: (f64, f64),
+    fraction: f64,
+    polled: Option<Instant>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn default_threads() -> usize {
+    // Asking the system reads files under /sys, which costs more than a small call.
+    static CORES: AtomicUsize = AtomicUsize::new(0);
+    let requested = std::env::var("CHEBFRAC_NUM_THREADS").ok();
+    if let Some(threads @ 1..) = requested.and_then(|text| text.trim().parse().ok()) {
+        return threads;
+    }
+    if CORES.load(Relaxed) == 0 {
+        CORES.store(std::thread::available_parallelism().map_or(1, usize::from), Relaxed);
+    }
+    CORES.load(Relaxed)
+}
+
+impl Default for Context<'_> {
+    fn default() -> Self {
+        Self::new(0, None)
+    }
+}
+
+impl<'a> Context<'a> {
+    /// `threads` = 0 takes the default.
+    pub fn new(threads: usize, observer: Option<Observer<'a>>) -> Self {
+        Self {
+            isa: Isa::preferred(),
+            threads: if threads == 0 { default_threads() } else { threads }.min(MAX_THREADS),
+            observer,
+            stopped: AtomicBool::new(false),
+            progress: Mutex::new(Progress { phase: (0.0, 1.0), fraction: 0.0, polled: None }),
+        }
+    }
+
+    /// Says which share of the whole call the next loops stand for.
+    pub fn phase(&self, from: f64, to: f64) {
+        lock(&self.progress).phase = (from, to);
+    }
+
+    /// Fails once the call is cancelled. Long loops call it at least every few milliseconds.
+    pub fn check(&self) -> Result<()> {
+        self.report(0.0)
+    }
+
+    fn report(&self, share_of_phase: f64) -> Result<()> {
+        if let Some(observer) = self.observer.filter(|_| !IS_WORKER.get()) {
+            let mut progress = lock(&self.progress);
+            if !self.stopped.load(Relaxed)
+                && progress.polled.is_none_or(|at| at.elapsed() >= POLL_INTERVAL)
+            {
+                let (from, to) = progress.phase;
+                progress.fraction = progress.fraction.max(from + (to - from) * share_of_phase);
+                progress.polled = Some(Instant::now());
+                if observer(progress.fraction) {
+                    self.stopped.store(true, Relaxed);
+                }
+            }
+        }
+        ensure!(!self.stopped.load(Relaxed), Cancelled, "the call was cancelled");
+        Ok(())
+    }
+
+    /// Runs `body` on tasks `0..tasks`, begun in order, with one `workspace` for each thread.
+    /// `seconds` is a rough guess at the whole cost on one core.
+    pub fn for_each<W>(
+        &self,
+        tasks: usize,
+        seconds: f64,
+        workspace: impl Fn() -> Result<W> + Sync,
+        body: impl Fn(&mut W, usize) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let next = AtomicUsize::new(0);
+        let work = || {
+            let mut workspace = workspace()?;
+            loop {
+                let task = next.fetch_add(1, Relaxed);
+                if task >= tasks {
+                    return Ok(());
+                }
+                self.report(task as f64 / tasks as f64)?;
+                body(&mut workspace, task)?;
+            }
+        };
+        let mut workers =
+            self.threads.min(tasks).min((seconds / SECONDS_PER_THREAD) as usize).saturating_sub(1);
+        while workers > 0 && !memory::can_map((workers + 1) * WORKER_BYTES) {
+            workers /= 2;
+        }
+        if workers == 0 { work() } else { self.on_threads(workers, &work) }
+    }
+
+    /// The values of `body` on `0..tasks`, in order.
+    pub fn map<T: Send>(
+        &self,
+        tasks: usize,
+        seconds: f64,
+        body: impl Fn(usize) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let slots = memory::collect((0..tasks).map(|_| Mutex::new(None)))?;
+        self.for_each(
+            tasks,
+            seconds,
+            || Ok(()),
+            |(), task| {
+                *lock(&slots[task]) = Some(body(task)?);
+                Ok(())
+            },
+        )?;
+        memory::collect(slots.iter().map(|slot| lock(slot).take().expect("every task ran")))
+    }
+
+    /// Runs `body(offset, chunk)` on consecutive chunks of `data`.
+    pub fn for_chunks<T: Send>(
+        &self,
+        data: &mut [T],
+        chunk: usize,
+        seconds: f64,
+        body: impl Fn(usize, &mut [T]) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let tasks = data.len().div_ceil(chunk);
+        let chunks = Mutex::new(data.chunks_mut(chunk).enumerate());
+        self.for_each(
+            tasks,
+            seconds,
+            || Ok(()),
+            |(), _| {
+                let (index, data) = lock(&chunks).next().expect("one chunk for each task");
+                body(index * chunk, data)
+            },
+        )
+    }
+
+    fn on_threads(&self, workers: usize, work: &(dyn Fn() -> Result<()> + Sync)) -> Result<()> {
+        let first_failure = Mutex::new(None);
+        let run = || {
+            let outcome = catch_unwind(AssertUnwindSafe(work));
+            if !matches!(outcome, Ok(Ok(()))) {
+                lock(&first_failure).get_or_insert(outcome);
+                self.stopped.store(true, Relaxed);
+            }
+        };
+        let (finished, wake) = (Mutex::new(0), Condvar::new());
+        std::thread::scope(|scope| {
+            let worker = || {
+                IS_WORKER.set(true);
+                run();
+                memory::free_thread_caches();
+                *lock(&finished) += 1;
+                wake.notify_one();
+            };
+            // A thread that cannot start only leaves more tasks for the others.
+            let handles: Vec<_> = (0..workers)
+                .map_while(|_| std::thread::Builder::new().spawn_scoped(scope, worker).ok())
+                .collect();
+            run();
+            while wake
+                .wait_timeout_while(lock(&finished), POLL_INTERVAL, |n| *n < handles.len())
+                .is_ok_and(|(_, wait)| wait.timed_out())
+            {
+                // Keeps the observer heard; a worker returns the cancellation.
+                let _ = self.check();
+            }
+            // The end of a scope does not wait for the threads to leave this library's code.
+            handles.into_iter().for_each(|handle| drop(handle.join()));
+        });
+        let failure = lock(&first_failure).take();
+        failure.map_or(Ok(()), |outcome| outcome.unwrap_or_else(|panic| resume_unwind(panic)))
+    }
+}

@@ -1,0 +1,144 @@
+//! Allocation that fails with an error. Rust and GMP would abort the host.
+
+use super::{Result, ensure, fail};
+use gmp_mpfr_sys::mpfr;
+
+/// Covers the small allocations that are not checked one by one, GMP's among them.
+const HEADROOM: usize = 16 << 20;
+/// Smaller requests are not worth a look at the system's free memory.
+const LARGE: usize = 256 << 20;
+
+/// Whether the address-space limit, if there is one, leaves room for `bytes`.
+#[cfg(unix)]
+pub fn can_map(bytes: usize) -> bool {
+    let unlimited = [libc::RLIMIT_AS, libc::RLIMIT_DATA].iter().all(|&resource| {
+        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+        // SAFETY: `limit` is a valid place for the answer.
+        unsafe {
+            libc::getrlimit(resource, &mut limit) == 0 && limit.rlim_cur == libc::RLIM_INFINITY
+        }
+    });
+    unlimited || can_allocate(bytes)
+}
+
+#[cfg(not(unix))]
+pub fn can_map(bytes: usize) -> bool {
+    can_allocate(bytes)
+}
+
+fn can_allocate(bytes: usize) -> bool {
+    let mut probe = Vec::<u8>::new();
+    let granted = probe.try_reserve_exact(bytes).is_ok();
+    std::hint::black_box(probe);
+    granted
+}
+
+/// Linux grants more than it has, and kills the process that then uses it.
+fn free_bytes() -> Option<f64> {
+    let table = std::fs::read_to_string("/proc/meminfo").ok()?;
+    let kilobytes = |key| {
+        table
+            .lines()
+            .find_map(|line| line.strip_prefix(key))?
+            .split_whitespace()
+            .next()?
+            .parse::<f64>()
+            .ok()
+    };
+    Some((kilobytes("MemAvailable:")? + kilobytes("SwapFree:")?) * 1024.0)
+}
+
+/// Fails unless `bytes` more can be used. `what` is the subject of the message.
+pub fn require(bytes: f64, what: impl std::fmt::Display) -> Result<()> {
+    let fits = bytes < LARGE as f64 || bytes < free_bytes().unwrap_or(isize::MAX as f64);
+    let fits = fits && can_map((bytes as usize).saturating_add(HEADROOM));
+    ensure!(
+        fits,
+        OutOfMemory,
+        "{what} needs {:.2} GB of memory, which is more than is free",
+        (bytes + HEADROOM as f64) / 1e9
+    );
+    Ok(())
+}
+
+pub fn with_capacity<T>(len: usize) -> Result<Vec<T>> {
+    let bytes = len as f64 * size_of::<T>() as f64;
+    if bytes > (HEADROOM / 64) as f64 {
+        require(bytes, "a work array")?;
+    }
+    let mut array = Vec::new();
+    match array.try_reserve_exact(len) {
+        Ok(()) => Ok(array),
+        Err(_) => {
+            fail!(OutOfMemory, "a work array of {:.2} GB could not be allocated", bytes / 1e9)
+        }
+    }
+}
+
+pub fn filled<T: Clone>(len: usize, value: T) -> Result<Vec<T>> {
+    let mut array = with_capacity(len)?;
+    array.resize(len, value);
+    Ok(array)
+}
+
+pub fn collect<T>(items: impl ExactSizeIterator<Item = T>) -> Result<Vec<T>> {
+    let mut array = with_capacity(items.len())?;
+    array.extend(items);
+    Ok(array)
+}
+
+pub fn copy<T: Copy>(items: &[T]) -> Result<Vec<T>> {
+    collect(items.iter().copied())
+}
+
+/// The number of entries in an array of these sizes, if it could exist.
+pub fn entries(sizes: &[usize], name: &str) -> Result<usize> {
+    if sizes.contains(&0) {
+        return Ok(0);
+    }
+    match sizes.iter().try_fold(1usize, |product, &size| product.checked_mul(size)) {
+        Some(product) if product <= isize::MAX as usize / 16 => Ok(product),
+        _ => fail!(
+            Limit,
+            "{name} gives an array of sizes {sizes:?}, whose bytes cannot be counted in a size_t"
+        ),
+    }
+}
+
+/// Zeroed doubles that begin on a cache line, so that no vector straddles two.
+pub struct Aligned(Vec<f64>);
+
+impl Aligned {
+    pub fn new(doubles: usize) -> Result<Self> {
+        filled(doubles + 8, 0.0).map(Self)
+    }
+
+    pub fn copy<T: bytemuck::Pod>(values: &[T]) -> Result<Self> {
+        let mut copy = Self::new(size_of_val(values) / 8)?;
+        copy.as_mut().copy_from_slice(values);
+        Ok(copy)
+    }
+
+    #[inline(always)]
+    fn range(&self) -> std::ops::Range<usize> {
+        let skip = self.0.as_ptr().addr().wrapping_neg() % 64 / 8;
+        skip..skip + self.0.len() - 8
+    }
+
+    #[inline(always)]
+    pub fn as_ref<T: bytemuck::Pod>(&self) -> &[T] {
+        bytemuck::cast_slice(&self.0[self.range()])
+    }
+
+    #[inline(always)]
+    pub fn as_mut<T: bytemuck::Pod>(&mut self) -> &mut [T] {
+        let range = self.range();
+        bytemuck::cast_slice_mut(&mut self.0[range])
+    }
+}
+
+/// MPFR keeps constants for each thread, and leaks them when the thread ends.
+pub fn free_thread_caches() {
+    // SAFETY: frees this thread's caches only, which MPFR rebuilds on demand.
+    unsafe { mpfr::free_cache2(mpfr::FREE_LOCAL_CACHE) }
+}

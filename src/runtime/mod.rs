@@ -1,0 +1,12 @@
+//! What every computation needs from the machine: errors, threads, memory and SIMD.
+
+mod context;
+mod error;
+pub mod memory;
+mod shared;
+pub mod simd;
+
+pub use context::{Context, MAX_THREADS};
+pub use error::{Error, ErrorKind, Result};
+pub(crate) use error::{ensure, fail};
+pub use shared::Shared;

@@ -1,0 +1,92 @@
+//! One axis's operator a1 ∂² + a2 ∂ + a3, with its boundary values eliminated.
+
+use super::{Axis, Grid};
+use crate::number::{C64, all_finite, as_doubles};
+use crate::runtime::{Context, Result, ensure};
+use crate::sylvester::Matrix;
+
+/// (c, d) in c u + d ∂u/∂x = g.
+pub type Condition = [C64; 2];
+
+pub struct End {
+    /// 0 for the lower end, 1 for the upper.
+    pub side: usize,
+    pub node: usize,
+    /// The value at `node` is the sum of these times the inner values, and of `from_data` times
+    /// each end's g.
+    pub from_inner: Vec<C64>,
+    pub from_data: Vec<C64>,
+    /// What a unit g at this end adds to the operator at each node.
+    pub forcing: Vec<C64>,
+}
+
+/// The boundary nodes keep their place, with zero rows and columns, so that the solution needs
+/// no second array of another shape.
+pub struct Reduced {
+    pub operator: Matrix<C64>,
+    pub ends: Vec<End>,
+}
+
+impl Reduced {
+    /// `coefficient(m, j)` multiplies derivative m at node j.
+    pub fn new(
+        context: &Context,
+        axis: &Axis,
+        grid: &Grid,
+        coefficient: impl Fn(usize, usize) -> C64,
+        conditions: &[Condition; 2],
+    ) -> Result<Self> {
+        let n = grid.len();
+        let matrices = grid.derivatives(context, 0..=2, axis.stretch)?;
+        let derivative = |m: usize, i: usize, j: usize| matrices[i + n * (j + n * m)];
+        let full = |i: usize, j: usize| {
+            (0..3).map(|m| coefficient(m, i) * derivative(m, i, j)).sum::<C64>()
+        };
+
+        let sides: Vec<usize> = (0..2).filter(|&side| axis.has_boundary(side)).collect();
+        let nodes = &[0, n - 1][..sides.len()];
+        let is_inner = |j: usize| !nodes.contains(&j);
+        let row = |end: usize, j: usize| {
+            (0..2).map(|m| conditions[sides[end]][m] * derivative(m, nodes[end], j)).sum::<C64>()
+        };
+        let inverse = invert(|i, j| {
+            if i.max(j) < nodes.len() { row(i, nodes[j]) } else { f64::from(i == j).into() }
+        })?;
+        let over_ends = |term: &dyn Fn(usize) -> C64, j: usize| {
+            if is_inner(j) { (0..nodes.len()).map(term).sum() } else { C64::ZERO }
+        };
+        let end = |e: usize| End {
+            side: sides[e],
+            node: nodes[e],
+            from_inner: (0..n).map(|j| over_ends(&|f| -inverse[e][f] * row(f, j), j)).collect(),
+            from_data: inverse[e][..nodes.len()].to_vec(),
+            forcing: (0..n).map(|i| over_ends(&|f| full(i, nodes[f]) * inverse[f][e], i)).collect(),
+        };
+        let ends: Vec<End> = (0..nodes.len()).map(end).collect();
+        let inner = |i: usize, j: usize| {
+            full(i, j) + ends.iter().map(|end| full(i, end.node) * end.from_inner[j]).sum::<C64>()
+        };
+        let operator = Matrix::from_fn(n, n, |i, j| {
+            if is_inner(i) && is_inner(j) { inner(i, j) } else { C64::ZERO }
+        })?;
+        ensure!(
+            all_finite(as_doubles(&operator.data)),
+            Overflow,
+            "the coefficients of an axis give an operator that overflows a double"
+        );
+        Ok(Self { operator, ends })
+    }
+}
+
+fn invert(entry: impl Fn(usize, usize) -> C64) -> Result<[[C64; 2]; 2]> {
+    // Each condition may have any scale.
+    let sizes = [0, 1].map(|i| entry(i, 0).norm().max(entry(i, 1).norm()));
+    let [[a, b], [c, d]] = [0, 1].map(|i| [0, 1].map(|j| entry(i, j) / sizes[i]));
+    let determinant = a * d - b * c;
+    ensure!(
+        determinant.norm() > 1e-12,
+        Singular,
+        "the boundary conditions are singular on this grid; change the number of points"
+    );
+    Ok([[d, -b], [-c, a]].map(|row| [0, 1].map(|j| row[j] / determinant / sizes[j])))
+}

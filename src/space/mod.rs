@@ -1,0 +1,15 @@
+//! Space axes: Hermite, Laguerre, Chebyshev and Fourier collocation, and boundary conditions.
+
+mod axis;
+mod boundary;
+mod derivatives;
+mod grid;
+mod orthogonal;
+
+pub use axis::Axis;
+pub use boundary::{Condition, Reduced};
+pub use derivatives::require_orders;
+pub use grid::{Family, Grid, MAX_POINTS};
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,5 @@
+//! Special functions.
+
+mod igamma;
+
+pub use igamma::igamma;

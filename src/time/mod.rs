@@ -1,0 +1,17 @@
+//! Fractional derivatives and integrals in the shifted Chebyshev basis, plain and graded.
+
+mod calculus;
+mod graded_series;
+mod matrices;
+mod monomial;
+mod operator;
+mod plain_series;
+mod recurrence;
+mod series;
+
+pub use calculus::apply;
+pub use matrices::{Outputs, matrices, nodes};
+pub use operator::{Basis, Kind, Operator};
+
+#[cfg(test)]
+mod tests;
