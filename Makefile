@@ -1,0 +1,97 @@
+# `make` builds; `make demo` and `make test` first install what the system lacks.
+# packaging/rules.mk has install, uninstall and dist.
+
+OCTAVE ?= octave
+RUN_OCTAVE = $(OCTAVE) --no-gui --no-window-system --norc --no-history --quiet
+MKOCTFILE ?= mkoctfile
+WARNINGS = -Wall -Wextra -Werror
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+RELEASE = target/release
+ARCHIVE = $(RELEASE)/libchebfrac.a
+RUST_SOURCES := Cargo.toml Cargo.lock build.rs cbindgen.toml $(shell find src -name '*.rs')
+ifeq ($(shell uname),Darwin)
+SO = dylib
+SYSTEM_LIBS = -lm
+else
+SO = so
+SYSTEM_LIBS = -lm -lpthread -ldl
+# Unless its symbols are hidden, the host's own GMP replaces ours.
+HIDE_LIBRARY = -Wl,--exclude-libs,ALL -Wl,--gc-sections
+endif
+THUNK = $(RELEASE)/libchebfrac_thunk.$(SO)
+OCTAVE_FILES = matlab/chebfrac_mex.mex matlab/chebfrac_allocate.oct
+
+.PHONY: all library octave header demo test test-rust test-c test-octave test-install paper lint \
+	bench bench-large fuzz pictures clean
+
+# Without Octave, chebfrac_setup builds the MEX file from MATLAB.
+all: library $(if $(shell command -v $(MKOCTFILE)),octave)
+library: $(ARCHIVE) $(THUNK)
+octave: $(OCTAVE_FILES)
+
+$(ARCHIVE): $(RUST_SOURCES)
+	@scripts/require-build-tools
+	cargo build --release --locked --target-dir target
+	@touch $@
+
+$(THUNK): matlab/mex/chebfrac_thunk.c include/chebfrac.h | $(ARCHIVE)
+	$(CC) -O2 -shared -fPIC -Iinclude $< -o $@
+
+matlab/chebfrac_mex.mex: matlab/mex/chebfrac_mex.c matlab/mex/arrays.h include/chebfrac.h $(ARCHIVE)
+	$(MKOCTFILE) --mex -R2018a -Iinclude $< $(ARCHIVE) $(HIDE_LIBRARY) $(SYSTEM_LIBS) -o $@
+
+matlab/chebfrac_allocate.oct: matlab/mex/chebfrac_allocate.cc
+	$(MKOCTFILE) -s $< -o $@ || echo "Going on without $@: large results will be slower."
+
+header: $(ARCHIVE)
+	cp "$$(ls -t $(RELEASE)/build/chebfrac-*/out/chebfrac.h | head -n 1)" include/chebfrac.h
+
+demo:
+	@scripts/install-packages demo
+	@$(MAKE) --no-print-directory library octave
+	@$(RUN_OCTAVE) --eval "addpath matlab matlab/examples; chebfrac_setup; paper_experiments(4)"
+
+test:
+	@scripts/install-packages test
+	@$(MAKE) --no-print-directory test-rust test-c test-octave test-install
+
+test-rust: $(ARCHIVE)
+	cargo test --release --locked --target-dir target
+
+test-c: $(ARCHIVE)
+	@tests/c/run
+
+test-octave: library octave
+	@RUN_OCTAVE="$(RUN_OCTAVE)" tests/octave/run
+
+test-install: library octave
+	@RUN_OCTAVE="$(RUN_OCTAVE)" tests/install/run
+
+paper: library octave
+	@test -d "$(PAPER)" || { echo "Say where the paper's scripts are: make paper PAPER=folder"; exit 2; }
+	@PAPER="$(PAPER)" $(RUN_OCTAVE) --eval "addpath matlab tests/octave; chebfrac_setup; check_paper(getenv('PAPER'))"
+
+lint:
+	@scripts/install-packages lint
+	@scripts/lint
+
+bench:
+	@scripts/install-packages bench
+	@$(MAKE) --no-print-directory library octave
+	@RUN_OCTAVE="$(RUN_OCTAVE)" PAPER="$(PAPER)" benches/run $(ROWS)
+
+# The paper's d-dimensional problem at d = 6, in place. It needs 17 GB.
+bench-large: $(ARCHIVE)
+	$(CC) -O2 $(WARNINGS) -Iinclude examples/large_solve.c $(ARCHIVE) $(SYSTEM_LIBS) -o target/large_solve
+	target/large_solve 6
+
+fuzz:
+	FUZZ_SECONDS=600 cargo test --release --locked --lib parser::tests::fuzz -- --ignored --nocapture
+
+pictures: library octave
+	$(RUN_OCTAVE) --eval "addpath matlab scripts; chebfrac_setup; draw_pictures"
+
+clean:
+	rm -rf target $(OCTAVE_FILES)
+
+include packaging/rules.mk

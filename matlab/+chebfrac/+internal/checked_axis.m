@@ -1,0 +1,52 @@
+function ax = checked_axis(caller, ax)
+    % An axis with each field checked and in its plain form. fpde checks again: users edit structs.
+    interval = chebfrac.internal.as_reals(caller, 'the interval', ax.Interval);
+    if numel(interval) ~= 2 || ~(interval(1) < interval(2))
+        shown = chebfrac.internal.describe(interval);
+        if numel(interval) == 2
+            shown = [mat2str(interval(:)') ', which is reversed, empty or NaN'];
+        end
+        chebfrac.internal.fail(caller, 'invalidArgument', 'the interval must be [a b] with a < b, but is %s', shown);
+    end
+    ax.Interval = interval(:)';
+    if ~(isnumeric(ax.Points) && isempty(ax.Points))
+        ax.Points = chebfrac.internal.as_count(caller, 'Points', ax.Points, 3);
+    end
+    ax.Periodic = chebfrac.internal.as_flag(caller, 'Periodic', ax.Periodic);
+    ax.Scale = chebfrac.internal.as_positive(caller, 'Scale', ax.Scale);
+    if ax.Periodic && any(isinf(interval))
+        chebfrac.internal.fail(caller, 'invalidArgument', 'Periodic needs a finite interval');
+    elseif ax.Scale ~= 1 && all(isfinite(interval))
+        chebfrac.internal.fail(caller, 'invalidArgument', 'Scale is for an infinite interval only');
+    end
+    for name = {'Diffusion', 'Advection', 'Reaction'}
+        ax.(name{1}) = chebfrac.internal.as_function(caller, name{1}, ax.(name{1}), {'its own x'});
+    end
+    ax.Left = checked_condition(caller, 'Left', ax.Left, ax.Periodic || isinf(interval(1)));
+    ax.Right = checked_condition(caller, 'Right', ax.Right, ax.Periodic || isinf(interval(2)));
+end
+
+function condition = checked_condition(caller, name, condition, is_open)
+    % {c, d, g}, or [] for the default.
+    if isnumeric(condition) && isempty(condition)
+        return
+    elseif is_open
+        chebfrac.internal.fail(caller, 'invalidArgument', '%s is a condition on an infinite or periodic end, which takes none', name);
+    end
+    if iscell(condition) && numel(condition) == 2
+        kind = chebfrac.internal.as_char(condition{1});
+        if ischar(kind) && isrow(kind) && any(strcmpi(kind, {'dirichlet', 'neumann'}))
+            condition = {strcmpi(kind, 'dirichlet'), strcmpi(kind, 'neumann'), condition{2}};
+        end
+    end
+    is_number = @(value) (isnumeric(value) || islogical(value)) && isscalar(value) && isfinite(value);
+    if ~(iscell(condition) && numel(condition) == 3 && is_number(condition{1}) && is_number(condition{2}) && ...
+         (is_number(condition{3}) || isa(condition{3}, 'function_handle')))
+        chebfrac.internal.fail(caller, 'invalidArgument', ...
+                               ['%s must be {''dirichlet'', g}, {''neumann'', g} or {c, d, g}, ' ...
+                                'with finite numbers c and d, and a finite number or function handle g'], name);
+    elseif condition{1} == 0 && condition{2} == 0
+        chebfrac.internal.fail(caller, 'invalidArgument', '%s has c = d = 0, which is no condition', name);
+    end
+    condition = {full(double(condition{1})), full(double(condition{2})), condition{3}};
+end

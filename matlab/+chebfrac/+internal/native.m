@@ -1,0 +1,46 @@
+function varargout = native(caller, names, command, varargin)
+    % Calls the library through the MEX gateway, or else through loadlibrary, and raises its errors.
+    % NAMES is {C name, the user's name, ...} for the arguments that a message may begin with.
+    %
+    % alpha, T and grading are doubles or formulas; a grading of 0 is the default. Codes are those of
+    % chebfrac.h.
+    %   [hat, nodal, t] = matrices(kind, n, alpha, T, grading, wanted)
+    %   x = sylvester(dims, a, b)             y = product(dims, mode, a, x)
+    %   value = igamma(a, z)                  [x, matrices] = space(family, n, first, last, scale)
+    %   value = parse(formula)                [y, error, tail] = fractional(kind, alpha, T, grading, f, t)
+    %   id = pde_create(alpha, T, grading, nt, tolerance, [lower; upper; periodic; points; scale])
+    %   [nodes, grading] = pde_grid(id, direction)
+    %   pde_set(id, field, direction, values)
+    %   u = pde_solve(id, source, is_complex, seconds until progress is shown)
+    %   [again, errors, size] = pde_refine(id)
+    %   values = pde_evaluate(id, u, counts, points)
+    %   pde_destroy(id)
+    persistent has_gateway
+    if isempty(has_gateway) || ~has_gateway
+        has_gateway = exist('chebfrac_mex', 'file') == 3;
+    end
+    varargout = cell(1, nargout);
+    try
+        if has_gateway
+            [status, message, varargout{:}] = chebfrac_mex(command, varargin{:});
+        else
+            [status, message, varargout{:}] = chebfrac.internal.via_library(command, varargin{:});
+        end
+    catch failure
+        has_gateway = [];
+        chebfrac.internal.pass_on(caller, 'the result', failure);
+    end
+    if status ~= 0
+        reasons = {'invalidArgument', 'nullPointer', 'notFinite', 'singular', 'noConvergence', ...
+                   'outOfMemory', 'overflow', 'cancelled', 'limit', 'internal'};
+        for k = 1:2:numel(names)
+            % A name with an underscore is no English word, and may stand anywhere.
+            anchor = '^';
+            if any(names{k} == '_')
+                anchor = '';
+            end
+            message = regexprep(message, [anchor names{k} '(?= )(?! (work|grid|Schur|graded) )'], names{k + 1});
+        end
+        chebfrac.internal.fail(caller, reasons{status}, '%s', message);
+    end
+end

@@ -1,0 +1,38 @@
+function [functions, structs, enums, thunk] = prototypes
+    % The prototype file for loadlibrary, so that it needs no compiler to read chebfrac.h.
+    % Plans and problems pass as their 64-bit addresses.
+    types = struct('n', 'uint64', 'i', 'int32', 'd', 'double', 's', 'cstring', 'N', 'uint64Ptr', ...
+                   'I', 'int32Ptr', 'D', 'doublePtr', 'O', 'chebfrac_optionsPtr');
+    table = {'last_error', 'cstring', ''
+             'plan_destroy', [], 'n'
+             'pde_destroy', [], 'n'
+             'caputo_matrix_opts', 'int32', 'nddDDDO'
+             'rl_matrix_opts', 'int32', 'nddDDDO'
+             'fractional', 'int32', 'inddiDnDDDDO'
+             'plan_create', 'int32', 'nNiDON'
+             'plan_solve', 'int32', 'niDDO'
+             'mode_product', 'int32', 'nNnniDiDDO'
+             'space_matrices', 'int32', 'innndDDO'
+             'igamma', 'int32', 'nDDDO'
+             'parse', 'int32', 'sD'
+             'pde_create', 'int32', 'ddndON'
+             'pde_add_axis', 'int32', 'nddind'
+             'pde_grid', 'int32', 'nnNDDO'
+             'pde_set', 'int32', 'ninniD'
+             'pde_solve', 'int32', 'niDDO'
+             'pde_estimate', 'int32', 'nDD'
+             'pde_refine', 'int32', 'nIO'
+             'pde_evaluate', 'int32', 'niDNDDO'}';
+    functions.name = strcat('chebfrac_', table(1, :));
+    functions.thunkname = strcat(functions.name, '_thunk');
+    functions.calltype = repmat({'Thunk'}, size(functions.name));
+    functions.alias = cell(1, 0);
+    functions.LHS = table(2, :);
+    spell = @(letters) arrayfun(@(letter) types.(letter), letters, 'UniformOutput', false);
+    functions.RHS = cellfun(spell, table(3, :), 'UniformOutput', false);
+    structs.chebfrac_options.members = struct('size', 'uint64', 'threads', 'uint64', 'grading', 'double', ...
+                                              'alpha_text', 'cstring', 't_end_text', 'cstring', 'grading_text', 'cstring', ...
+                                              'progress', 'uint64', 'progress_data', 'uint64', 'recognize', 'int64');
+    enums = [];
+    thunk = regexprep(chebfrac.internal.shared_library('chebfrac_thunk'), '\.\w+$', '');
+end

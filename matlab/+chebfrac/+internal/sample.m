@@ -1,0 +1,84 @@
+function values = sample(caller, name, f, points, labels)
+    % The handle or number F on the grid of the vectors in the cell POINTS, whose names are LABELS.
+    % A constant may come back as one number; anything else has the grid's size.
+    if ~isa(f, 'function_handle')
+        values = f;
+        return
+    end
+    shape = [cellfun('prodofsize', points), 1];
+    for j = 1:numel(points)
+        points{j} = reshape(points{j}, [ones(1, j - 1), shape(j), 1]);
+    end
+    try
+        values = f(points{:});
+    catch failure
+        explain(caller, name, f, points, labels, failure);
+    end
+    values = chebfrac.internal.as_array(caller, ['the value of ' name], values);
+    sizes = [size(values), ones(1, numel(shape) - ndims(values))];
+    if numel(sizes) > numel(shape) || any(sizes ~= 1 & sizes ~= shape)
+        chebfrac.internal.fail(caller, 'wrongSize', '%s gave %s on a grid of size %s; it must work elementwise, with .* ./ and .^', ...
+                               name, chebfrac.internal.describe(values), mat2str(shape(1:end - 1)));
+    end
+    % One sum is much cheaper than a test of each entry.
+    if ~isfinite(sum(values(:))) && ~all(isfinite(values(:)))
+        at = find(~isfinite(values), 1);
+        index = mod(floor((at - 1) ./ cumprod([1, sizes(1:end - 1)])), sizes) + 1;
+        chebfrac.internal.fail(caller, 'notFinite', '%s is %s at %s; it must be finite on the whole closed domain', ...
+                               name, num2str(values(at)), place(points, labels, index));
+    end
+    require_elementwise(caller, name, f, points, labels, values, sizes, shape);
+    if ~isscalar(values) && any(sizes ~= shape)
+        try
+            values = repmat(values, shape ./ sizes);
+        catch failure
+            chebfrac.internal.pass_on(caller, name, failure);
+        end
+    end
+end
+
+function require_elementwise(caller, name, f, points, labels, values, sizes, shape)
+    % On scalars * and .* agree, so a few scalar calls show a matrix product, or an "if" on an array.
+    for spot = [0, 0.27, 0.5, 0.81, 0.9999]
+        index = floor(mod(spot * (2 * (1:numel(shape)) - 1), 1) .* shape) + 1;
+        expected = values(1 + sum((min(index, sizes) - 1) .* cumprod([1, sizes(1:end - 1)])));
+        scalars = pick(points, index);
+        try
+            value = double(f(scalars{:}));
+        catch failure
+            chebfrac.internal.fail(caller, 'handleFailed', '%s failed on the scalars %s: %s', name, place(points, labels, index), failure.message);
+        end
+        if ~isscalar(value) || ~(abs(value - expected) <= 1e-10 * abs(expected) || abs(value - expected) <= 1e-10 * max(abs(values(:))))
+            chebfrac.internal.fail(caller, 'notElementwise', ...
+                                   '%s gives %s at %s alone, but %s there in an array; it must work elementwise, with .* ./ and .^', ...
+                                   name, chebfrac.internal.describe(value), place(points, labels, index), num2str(expected, 15));
+        end
+    end
+end
+
+function explain(caller, name, f, points, labels, failure)
+    if ~isempty(regexpi(failure.message, 'out of memory', 'once'))
+        chebfrac.internal.fail(caller, 'outOfMemory', '%s needs more memory than is free on a grid of size %s', name, ...
+                               mat2str(cellfun('prodofsize', points)));
+    end
+    advice = 'it works on scalars, so write it elementwise, with .* ./ and .^';
+    scalars = pick(points, ones(size(points)));
+    try
+        [~] = f(scalars{:});
+    catch
+        advice = sprintf('it must be a function of (%s)', strjoin(labels, ', '));
+    end
+    chebfrac.internal.fail(caller, 'handleFailed', '%s failed (%s); %s', name, failure.message, advice);
+end
+
+function scalars = pick(points, index)
+    scalars = points;
+    for j = 1:numel(points)
+        scalars{j} = points{j}(index(j));
+    end
+end
+
+function text = place(points, labels, index)
+    pairs = [labels(:)'; pick(points(:)', index)];
+    text = regexprep(sprintf('%s = %g, ', pairs{:}), ', $', '');
+end

@@ -1,0 +1,200 @@
+function [status, message, varargout] = via_library(command, varargin)
+    % The gateway's commands through loadlibrary, for a host with no MEX file. It copies every
+    % array, and Ctrl-C waits for the call to end.
+    if ~(exist('loadlibrary') && libisloaded('chebfrac')) %#ok<EXIST>
+        file = chebfrac.internal.shared_library('chebfrac');
+        if isempty(file) || ~exist('loadlibrary') %#ok<EXIST>
+            error('chebfrac:notBuilt', 'chebfrac is not built: run chebfrac_setup, or make in its folder');
+        end
+        loadlibrary(file, @chebfrac.internal.prototypes, 'alias', 'chebfrac');
+    end
+    commands = struct('matrices', @matrices, 'sylvester', @sylvester, 'product', @product, 'igamma', @igamma, ...
+                      'space', @space, 'fractional', @fractional, 'parse', @parse, 'pde_create', @pde_create, ...
+                      'pde_grid', @pde_grid, 'pde_set', @pde_set, 'pde_solve', @pde_solve, ...
+                      'pde_refine', @pde_refine, 'pde_evaluate', @pde_evaluate, 'pde_destroy', @pde_destroy);
+    run = commands.(command);
+    [status, results] = run(varargin{:});
+    message = '';
+    if status ~= 0
+        message = calllib('chebfrac', 'chebfrac_last_error');
+    end
+    varargout = [results, cell(1, nargout)];
+end
+
+function status = call(name, varargin)
+    status = double(calllib('chebfrac', ['chebfrac_' name], varargin{:}));
+end
+
+function options = defaults
+    % calllib sets the fields that are left out to zero.
+    options = struct('size', 72, 'recognize', 1);
+end
+
+function [alpha, T, options] = time_options(alpha, T, grading)
+    options = defaults;
+    values = {alpha, T, grading};
+    names = {'alpha_text', 't_end_text', 'grading_text'};
+    for k = find(cellfun('isclass', values, 'char'))
+        options.(names{k}) = values{k};
+        values{k} = 0;
+    end
+    [alpha, T, options.grading] = values{:};
+end
+
+function values = interleaved(values, is_complex)
+    % An empty array is passed as NULL.
+    if isempty(values)
+        values = [];
+    elseif is_complex
+        values = [real(values(:)), imag(values(:))].';
+    end
+end
+
+function pointer = room(dims, is_complex)
+    pointer = libpointer('doublePtr', zeros(max(1, prod(dims) * (1 + is_complex)), 1));
+end
+
+function values = contents(pointer, dims, is_complex)
+    values = pointer.Value(1:prod(dims) * (1 + is_complex));
+    if is_complex
+        values = complex(values(1:2:end), values(2:2:end));
+    end
+    values = reshape(values, [dims, 1]);
+end
+
+function [status, results] = matrices(kind, n, alpha, T, grading, wanted)
+    [alpha, T, options] = time_options(alpha, T, grading);
+    names = {'caputo_matrix_opts', 'rl_matrix_opts'};
+    results = cell(1, 3);
+    status = call(names{kind}, n, alpha, T, results{:}, options);
+    if status == 0
+        dims = {[n + 1, n + 1], [n + 1, n + 1], n + 1};
+        results(wanted ~= 0) = cellfun(@(dims) room(dims, false), dims(wanted ~= 0), 'UniformOutput', false);
+        status = call(names{kind}, n, alpha, T, results{:}, options);
+        for k = find(wanted)
+            results{k} = contents(results{k}, dims{k}, false);
+        end
+    end
+end
+
+function [status, results] = sylvester(dims, a, b)
+    is_complex = ~isreal(a) || ~isreal(b);
+    plan = libpointer('uint64Ptr', uint64(0));
+    x = room(dims, is_complex);
+    status = call('plan_create', numel(dims), uint64(dims), ~isreal(a), interleaved(a, ~isreal(a)), defaults, plan);
+    cleanup = onCleanup(@() calllib('chebfrac', 'chebfrac_plan_destroy', plan.Value));
+    if status == 0
+        status = call('plan_solve', plan.Value, is_complex, interleaved(b, is_complex), x, defaults);
+    end
+    results = {contents(x, dims, is_complex)};
+end
+
+function [status, results] = product(dims, mode, a, x)
+    is_complex = ~isreal(a) || ~isreal(x);
+    result_dims = dims;
+    result_dims(mode + 1) = size(a, 1);
+    y = room(result_dims, is_complex);
+    status = call('mode_product', numel(dims), uint64(dims), mode, size(a, 1), ~isreal(a), interleaved(a, ~isreal(a)), ...
+                  is_complex, interleaved(x, is_complex), y, defaults);
+    results = {contents(y, result_dims, is_complex)};
+end
+
+function [status, results] = igamma(a, z)
+    value = room(numel(a), true);
+    status = call('igamma', numel(a), interleaved(a, false), interleaved(z, true), value, defaults);
+    results = {contents(value, numel(a), true)};
+end
+
+function [status, results] = space(family, n, first, last, scale)
+    results = {};
+    status = call('space_matrices', family, n, first, last, scale, [], [], defaults);
+    if status == 0
+        dims = [n, n, last - first + 1];
+        x = room(n, false);
+        derivatives = room(dims, false);
+        status = call('space_matrices', family, n, first, last, scale, x, derivatives, defaults);
+        results = {contents(x, n, false), contents(derivatives, dims, false)};
+    end
+end
+
+function [status, results] = fractional(kind, alpha, T, grading, f, t)
+    [alpha, T, options] = time_options(alpha, T, grading);
+    y = room(numel(t), ~isreal(f));
+    err = room(1, false);
+    tail = room(1, false);
+    status = call('fractional', kind, numel(f) - 1, alpha, T, ~isreal(f), interleaved(f, ~isreal(f)), ...
+                  numel(t), interleaved(t, false), y, err, tail, options);
+    results = {contents(y, numel(t), ~isreal(f)), err.Value, tail.Value};
+end
+
+function [status, results] = parse(formula)
+    value = room(1, false);
+    % A space keeps empty text from becoming NULL.
+    status = call('parse', [formula, blanks(isempty(formula))], value);
+    results = {value.Value};
+end
+
+function [status, results] = pde_create(alpha, T, grading, nt, tolerance, axes)
+    [alpha, T, options] = time_options(alpha, T, grading);
+    pde = libpointer('uint64Ptr', uint64(0));
+    status = call('pde_create', alpha, T, nt, tolerance, options, pde);
+    for column = num2cell(axes)
+        if status == 0
+            status = call('pde_add_axis', pde.Value, column{:});
+        end
+    end
+    results = {struct('pde', pde.Value, 'directions', size(axes, 2) + 1)};
+    if status ~= 0
+        pde_destroy(results{1});
+    end
+end
+
+function [status, count] = grid_size(id, direction)
+    count = libpointer('uint64Ptr', uint64(0));
+    status = call('pde_grid', id.pde, direction, count, [], [], defaults);
+    count = double(count.Value);
+end
+
+function [status, results] = pde_grid(id, direction)
+    [~, count] = grid_size(id, direction);
+    nodes = room(count, false);
+    grading = room(1, false);
+    status = call('pde_grid', id.pde, direction, [], nodes, grading, defaults);
+    results = {contents(nodes, count, false), grading.Value};
+end
+
+function [status, results] = pde_set(id, field, direction, values)
+    status = call('pde_set', id.pde, field, direction, numel(values), ~isreal(values), interleaved(values, ~isreal(values)));
+    results = {};
+end
+
+function [status, results] = pde_solve(id, source, is_complex, ~)
+    is_complex = is_complex || ~isreal(source);
+    [~, dims] = arrayfun(@(direction) grid_size(id, direction), 0:id.directions - 1);
+    u = room(dims, is_complex);
+    status = call('pde_solve', id.pde, is_complex, interleaved(source, is_complex), u, defaults);
+    results = {contents(u, dims, is_complex)};
+end
+
+function [status, results] = pde_refine(id)
+    errors = room(id.directions, false);
+    largest = room(1, false);
+    again = libpointer('int32Ptr', int32(0));
+    status = call('pde_estimate', id.pde, errors, largest);
+    if status == 0
+        status = call('pde_refine', id.pde, again, defaults);
+    end
+    results = {double(again.Value), errors.Value(:)', largest.Value};
+end
+
+function [status, results] = pde_evaluate(id, u, counts, points)
+    values = room(counts, ~isreal(u));
+    status = call('pde_evaluate', id.pde, ~isreal(u), interleaved(u, ~isreal(u)), uint64(counts), interleaved(points, false), values, defaults);
+    results = {contents(values, counts, ~isreal(u))};
+end
+
+function [status, results] = pde_destroy(id)
+    calllib('chebfrac', 'chebfrac_pde_destroy', id.pde);
+    status = 0;
+    results = {};
+end

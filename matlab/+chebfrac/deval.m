@@ -1,0 +1,28 @@
+function u = deval(sol, t, varargin)
+    % CHEBFRAC.DEVAL  Evaluate a solution from chebfrac.fpde.
+    %   u = chebfrac.deval(sol, t, x1, ..., xd) is the solution at every combination of
+    %   the points in these vectors, as an array of size
+    %   numel(t) x numel(x1) x ... x numel(xd). A point outside the domain is an error.
+    %
+    %   Example:
+    %     sol = chebfrac.fpde(0.5, 1, chebfrac.axis([0 pi]), @sin);
+    %     u = chebfrac.deval(sol, [0.25 1], 0:3);
+    %     assert(norm(u - erfcx([0.5; 1])*sin(0:3)) < 1e-10)
+    %
+    %   See also chebfrac.fpde, chebfrac.plot.
+    caller = 'chebfrac.deval';
+    chebfrac.internal.require_inputs(caller, nargin, {'sol', 't', 'x1'});
+    sol = chebfrac.internal.checked_solution(caller, sol);
+    labels = [{'t'}, arrayfun(@(j) sprintf('x%d', j), 1:numel(sol.x), 'UniformOutput', false)];
+    points = [{t}, varargin];
+    if numel(points) ~= numel(labels)
+        chebfrac.internal.fail(caller, 'invalidArgument', 'sol needs points for (%s), but %d lists are given', strjoin(labels, ', '), numel(points));
+    end
+    for j = 1:numel(points)
+        points{j} = reshape(chebfrac.internal.as_reals(caller, labels{j}, points{j}), [], 1);
+    end
+    names = {'alpha', 'sol.alpha', 't_end', 'sol.t(1)', 'grading', 'sol.grading', 'u', 'sol.u', 'nt', 'numel(sol.t) - 1', ...
+             'lower', 'sol.axes: lower', 'counts', 'the points'};
+    [id, cleanup] = chebfrac.internal.open_problem(caller, names, sol.alpha, sol.t(1), sol.grading, numel(sol.t) - 1, 0.5, sol.axes); %#ok<ASGLU>
+    u = chebfrac.internal.native(caller, names, 'pde_evaluate', id, sol.u, cellfun('prodofsize', points), vertcat(points{:}));
+end

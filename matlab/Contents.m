@@ -1,0 +1,29 @@
+% chebfrac: time-fractional equations by shifted Chebyshev polynomials
+% Version 0.1.0
+%
+% The method is that of de la Hoz and Muniain.
+%
+% Set-up
+%   chebfrac_setup         - Make chebfrac ready for use.
+%
+% Equations
+%   chebfrac.fpde          - Solve a time-fractional advection-diffusion equation.
+%   chebfrac.axis          - One space direction of an equation.
+%   chebfrac.deval         - Evaluate a solution.
+%   chebfrac.plot          - Draw a solution.
+%
+% Fractional calculus
+%   chebfrac.fracdiff      - Fractional derivative of a function.
+%   chebfrac.fracint       - Fractional integral of a function.
+%   chebfrac.diffmat       - Caputo differentiation matrix, plain or graded.
+%   chebfrac.intmat        - Riemann-Liouville integration matrix, plain or graded.
+%
+% The paper's functions
+%   CaputoMatrix           - Caputo differentiation matrices.
+%   RiemannLiouvilleMatrix - Fractional integration matrices.
+%   sylvesterND            - Solve a Sylvester equation in any number of dimensions.
+%   multND                 - Multiply an array by a matrix along one dimension.
+%   multND1                - The same along the first dimension.
+%
+% Added where the host has no working one
+%   herdif, lagdif, chebdif, fourdif, lyap, igamma, str2sym

@@ -1,0 +1,289 @@
+/* The one MEX gateway: [status, message, results...] = chebfrac_mex(command, arguments...).
+ * +chebfrac/+internal/native.m lists the commands, and turns a status into an error. */
+#include "arrays.h"
+#include "chebfrac.h"
+#include <signal.h>
+#include <time.h>
+
+#define MAX_RESULTS 3
+/* A handle that calls fpde again is the only way to have more than one problem open. */
+#define MAX_PROBLEMS 32
+
+#ifdef HAVE_OCTAVE
+extern volatile sig_atomic_t octave_interrupt_state;
+static int is_interrupted(void) { return octave_interrupt_state > 0; }
+#else
+extern bool utIsInterruptPending(void);
+static int is_interrupted(void) { return utIsInterruptPending(); }
+#endif
+
+typedef const mxArray **arguments;
+
+static double now(void) {
+    struct timespec time;
+    timespec_get(&time, TIME_UTC);
+    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+}
+
+/* `data` is NULL, or the time at which to print next. */
+static int32_t poll_host(double fraction, void *data) {
+    double *due = data;
+    if (due && now() >= *due && !is_interrupted()) {
+        mexPrintf("chebfrac.fpde: %3.0f%% of this grid\n", 100 * fraction);
+        *due = now() + 1;
+    }
+    return is_interrupted();
+}
+
+static double parameter(const mxArray *value, const char **formula) {
+    *formula = mxIsChar(value) ? text(value) : NULL;
+    return *formula ? 0 : scalar(value);
+}
+
+/* Reads alpha, t_end and the grading from three arguments, each a number or a formula. */
+static void read_time(arguments in, double *alpha, double *t_end, chebfrac_options *options) {
+    *alpha = parameter(in[0], &options->alpha_text);
+    *t_end = parameter(in[1], &options->t_end_text);
+    options->grading = parameter(in[2], &options->grading_text);
+}
+
+static int32_t matrices(arguments in, mxArray **out, chebfrac_options *options) {
+    int32_t (*build)(size_t, double, double, double *, double *, double *, const chebfrac_options *) =
+        code(in[0]) == CHEBFRAC_CAPUTO ? chebfrac_caputo_matrix_opts : chebfrac_rl_matrix_opts;
+    const size_t n = whole(in[1]);
+    double alpha, t_end, *data[3] = {NULL, NULL, NULL};
+    read_time(in + 2, &alpha, &t_end, options);
+    require(count(in[5]) == 3, "three flags");
+    /* A call with no outputs checks a large size before it is allocated. */
+    const int32_t status = n > 500 ? build(n, alpha, t_end, NULL, NULL, NULL, options) : CHEBFRAC_OK;
+    for (int k = 0; k < 3 && !status; k++) {
+        if (reals(in[5])[k] != 0) {
+            data[k] = doubles(out[k] = create(matrix_shape(n + 1, k < 2 ? n + 1 : 1), 0));
+        }
+    }
+    return status ? status : build(n, alpha, t_end, data[0], data[1], data[2], options);
+}
+
+static int32_t sylvester(arguments in, mxArray **out, chebfrac_options *options) {
+    const shape size = read_shape(in[0]);
+    const int is_complex = mxIsComplex(in[1]) || mxIsComplex(in[2]);
+    double packed = 0;
+    for (size_t j = 0; j < size.ndim; j++) {
+        packed += (double)size.dims[j] * (double)size.dims[j];
+    }
+    require((double)count(in[1]) == packed && (double)count(in[2]) == entries(&size), "sizes that match");
+    double *x = doubles(out[0] = create(size, is_complex));
+    const double *a = doubles(in[1]), *b = widened(in[2], is_complex, x);
+    chebfrac_plan *plan;
+    int32_t status = chebfrac_plan_create(size.ndim, size.dims, mxIsComplex(in[1]), a, options, &plan);
+    status = status ? status : chebfrac_plan_solve(plan, is_complex, b, x, options);
+    chebfrac_plan_destroy(plan);
+    return status;
+}
+
+static int32_t product(arguments in, mxArray **out, chebfrac_options *options) {
+    const shape size = read_shape(in[0]);
+    const size_t mode = whole(in[1]), rows = mxGetM(in[2]);
+    const int is_complex = mxIsComplex(in[2]) || mxIsComplex(in[3]);
+    require(mode < size.ndim && mxGetN(in[2]) == size.dims[mode] && (double)count(in[3]) == entries(&size), "sizes that match");
+    shape result = size;
+    result.dims[mode] = rows;
+    double *y = doubles(out[0] = create(result, is_complex));
+    return chebfrac_mode_product(size.ndim, size.dims, mode, rows, mxIsComplex(in[2]), doubles(in[2]), is_complex, widened(in[3], is_complex, NULL), y, options);
+}
+
+static int32_t igamma(arguments in, mxArray **out, chebfrac_options *options) {
+    require(count(in[0]) == count(in[1]), "sizes that match");
+    double *value = doubles(out[0] = create(matrix_shape(count(in[0]), 1), 1));
+    return chebfrac_igamma(count(in[0]), reals(in[0]), widened(in[1], 1, value), value, options);
+}
+
+static int32_t space(arguments in, mxArray **out, chebfrac_options *options) {
+    const size_t n = whole(in[1]), first = whole(in[2]), last = whole(in[3]);
+    const int32_t status = chebfrac_space_matrices(code(in[0]), n, first, last, scalar(in[4]), NULL, NULL, options);
+    if (status) {
+        return status;
+    }
+    double *x = doubles(out[0] = create(matrix_shape(n, 1), 0));
+    double *derivatives = doubles(out[1] = create((shape){3, {n, n, last - first + 1}}, 0));
+    return chebfrac_space_matrices(code(in[0]), n, first, last, scalar(in[4]), x, derivatives, options);
+}
+
+static int32_t fractional(arguments in, mxArray **out, chebfrac_options *options) {
+    double alpha, t_end;
+    read_time(in + 1, &alpha, &t_end, options);
+    require(count(in[4]) > 0, "samples");
+    double *y = doubles(out[0] = create(matrix_shape(count(in[5]), 1), mxIsComplex(in[4])));
+    double *error = doubles(out[1] = mxCreateDoubleScalar(0)), *tail = doubles(out[2] = mxCreateDoubleScalar(0));
+    return chebfrac_fractional(code(in[0]), count(in[4]) - 1, alpha, t_end, mxIsComplex(in[4]), doubles(in[4]), count(in[5]), reals(in[5]), y, error, tail, options);
+}
+
+static int32_t parse(arguments in, mxArray **out, chebfrac_options *options) {
+    (void)options;
+    return chebfrac_parse(text(in[0]), doubles(out[0] = mxCreateDoubleScalar(0)));
+}
+
+/* The host holds a number that is looked up here, never an address. */
+typedef struct {
+    double id;
+    size_t directions;
+    chebfrac_pde *pde;
+} problem;
+
+static problem problems[MAX_PROBLEMS];
+
+static void close_problem(problem *open) {
+    chebfrac_pde_destroy(open->pde);
+    *open = (problem){0, 0, NULL};
+}
+
+static void close_problems(void) {
+    for (int k = 0; k < MAX_PROBLEMS; k++) {
+        close_problem(&problems[k]);
+    }
+}
+
+static problem *lookup(double id) {
+    for (int k = 0; k < MAX_PROBLEMS; k++) {
+        if (problems[k].id == id) {
+            return &problems[k];
+        }
+    }
+    return NULL;
+}
+
+static problem *open_problem(const mxArray *id) {
+    problem *open = lookup(scalar(id));
+    require(open && open->pde, "an open problem");
+    return open;
+}
+
+static int32_t grid_shape(const problem *open, shape *size, const chebfrac_options *options) {
+    int32_t status = CHEBFRAC_OK;
+    for (size->ndim = 0; size->ndim < open->directions && !status; size->ndim++) {
+        status = chebfrac_pde_grid(open->pde, size->ndim, &size->dims[size->ndim], NULL, NULL, options);
+    }
+    return status;
+}
+
+static int32_t pde_create(arguments in, mxArray **out, chebfrac_options *options) {
+    static double last_id;
+    double alpha, t_end;
+    read_time(in, &alpha, &t_end, options);
+    const double tolerance = scalar(in[4]), *axes = reals(in[5]);
+    const size_t nt = whole(in[3]), axis_count = count(in[5]) / 5;
+    for (size_t j = 0; j < axis_count; j++) {
+        to_size(axes[5 * j + 3]);
+    }
+    problem *open = lookup(0);
+    require(open != NULL, "fewer open problems");
+    int32_t status = chebfrac_pde_create(alpha, t_end, nt, tolerance, options, &open->pde);
+    for (size_t j = 0; j < axis_count && !status; j++, axes += 5) {
+        status = chebfrac_pde_add_axis(open->pde, axes[0], axes[1], axes[2] != 0, (size_t)axes[3], axes[4]);
+    }
+    if (status) {
+        close_problem(open);
+        return status;
+    }
+    open->directions = axis_count + 1;
+    out[0] = mxCreateDoubleScalar(open->id = ++last_id);
+    return CHEBFRAC_OK;
+}
+
+static int32_t pde_grid(arguments in, mxArray **out, chebfrac_options *options) {
+    chebfrac_pde *pde = open_problem(in[0])->pde;
+    size_t len;
+    const int32_t status = chebfrac_pde_grid(pde, whole(in[1]), &len, NULL, NULL, options);
+    if (status) {
+        return status;
+    }
+    double *nodes = doubles(out[0] = create(matrix_shape(len, 1), 0));
+    return chebfrac_pde_grid(pde, whole(in[1]), NULL, nodes, doubles(out[1] = mxCreateDoubleScalar(0)), options);
+}
+
+static int32_t pde_set(arguments in, mxArray **out, chebfrac_options *options) {
+    (void)out, (void)options;
+    return chebfrac_pde_set(open_problem(in[0])->pde, code(in[1]), whole(in[2]), count(in[3]), mxIsComplex(in[3]), doubles(in[3]));
+}
+
+static int32_t pde_solve(arguments in, mxArray **out, chebfrac_options *options) {
+    const problem *open = open_problem(in[0]);
+    const int is_complex = code(in[2]) || mxIsComplex(in[1]);
+    double due = now() + scalar(in[3]);
+    shape size;
+    const int32_t status = grid_shape(open, &size, options);
+    if (status) {
+        return status;
+    }
+    require(count(in[1]) == 0 || (double)count(in[1]) == entries(&size), "a source on the grid");
+    double *u = doubles(out[0] = create(size, is_complex));
+    options->progress_data = &due;
+    return chebfrac_pde_solve(open->pde, is_complex, widened(in[1], is_complex, u), u, options);
+}
+
+static int32_t pde_refine(arguments in, mxArray **out, chebfrac_options *options) {
+    const problem *open = open_problem(in[0]);
+    double *errors = doubles(out[1] = create(matrix_shape(1, open->directions), 0));
+    int32_t again = 0, status = chebfrac_pde_estimate(open->pde, errors, doubles(out[2] = mxCreateDoubleScalar(0)));
+    status = status ? status : chebfrac_pde_refine(open->pde, &again, options);
+    out[0] = mxCreateDoubleScalar(again);
+    return status;
+}
+
+static int32_t pde_evaluate(arguments in, mxArray **out, chebfrac_options *options) {
+    const problem *open = open_problem(in[0]);
+    const shape counts = read_shape(in[2]);
+    double points = 0;
+    shape size;
+    const int32_t status = grid_shape(open, &size, options);
+    if (status) {
+        return status;
+    }
+    for (size_t j = 0; j < counts.ndim; j++) {
+        points += (double)counts.dims[j];
+    }
+    require(counts.ndim == size.ndim && (double)count(in[1]) == entries(&size) && (double)count(in[3]) == points, "sizes that match");
+    double *values = doubles(out[0] = create(counts, mxIsComplex(in[1])));
+    return chebfrac_pde_evaluate(open->pde, mxIsComplex(in[1]), doubles(in[1]), counts.dims, reals(in[3]), values, options);
+}
+
+static int32_t pde_destroy(arguments in, mxArray **out, chebfrac_options *options) {
+    (void)out, (void)options;
+    problem *open = lookup(scalar(in[0]));
+    if (open) {
+        close_problem(open);
+    }
+    return CHEBFRAC_OK;
+}
+
+static const struct {
+    const char *name;
+    int inputs;
+    int32_t (*run)(arguments in, mxArray **out, chebfrac_options *options);
+} commands[] = {
+    {"matrices", 6, matrices},     {"sylvester", 3, sylvester},       {"product", 4, product},
+    {"igamma", 2, igamma},         {"space", 5, space},               {"fractional", 6, fractional},
+    {"parse", 1, parse},           {"pde_create", 6, pde_create},     {"pde_grid", 2, pde_grid},
+    {"pde_set", 4, pde_set},       {"pde_solve", 4, pde_solve},       {"pde_refine", 1, pde_refine},
+    {"pde_evaluate", 4, pde_evaluate}, {"pde_destroy", 1, pde_destroy},
+};
+
+void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
+    mexAtExit(close_problems);
+    require(nrhs >= 1 && nlhs >= 2 && nlhs <= 2 + MAX_RESULTS, "a command, and outputs for a status and a message");
+    const char *name = text(prhs[0]);
+    for (size_t k = 0; k < sizeof commands / sizeof *commands; k++) {
+        if (strcmp(name, commands[k].name) == 0 && nrhs == 1 + commands[k].inputs) {
+            chebfrac_options options = {.size = sizeof options, .progress = poll_host, .recognize = 1};
+            mxArray *results[MAX_RESULTS] = {NULL};
+            const int32_t status = commands[k].run(prhs + 1, results, &options);
+            plhs[0] = mxCreateDoubleScalar(status);
+            plhs[1] = mxCreateString(status ? chebfrac_last_error() : "");
+            for (int r = 0; r + 2 < nlhs; r++) {
+                plhs[r + 2] = results[r] && !status ? results[r] : mxCreateDoubleMatrix(0, 0, mxREAL);
+            }
+            return;
+        }
+    }
+    require(0, "a known command with its arguments");
+}
