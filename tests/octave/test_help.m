@@ -1,0 +1,41 @@
+function tests = test_help
+    tests = localfunctions;
+end
+
+function run_alone(code)
+    % Examples print and draw, and must not touch the test's variables.
+    set(0, 'DefaultFigureVisible', 'off');
+    evalc(code);
+    close all;
+end
+
+function each_function_has_an_example_that_runs_and_is_listed
+    root = fileparts(which('chebfrac_setup'));
+    files = glob(fullfile(root, {'*.m', 'compat/*.m', '+chebfrac/*.m'}));
+    listings = {fileread(fullfile(root, 'Contents.m')), fileread(fullfile(root, 'resources', 'functionSignatures.json'))};
+    assert(numel(files) > 20 && isstruct(jsondecode(listings{2})));
+    for file = files(~endsWith(files, 'Contents.m'))'
+        [~, name] = fileparts(file{1});
+        example = regexp(get_help_text(file{1}), 'Example:(.*assert.*)See also', 'tokens', 'once');
+        assert(~isempty(example) && all(cellfun(@(listing) any(strfind(listing, name)), listings)), '%s is not documented', name);
+        run_alone(example{1});
+    end
+end
+
+function each_example_script_runs
+    root = fileparts(which('chebfrac_setup'));
+    addpath(fullfile(root, 'examples'));
+    for name = {'subdiffusion_slab', 'contaminant_plume', 'diffusion_wave_pulse', 'stirred_plate'}
+        run_alone([name{1} '; assert(~isempty(findobj(gcf, ''Type'', ''axes'')))']);
+    end
+    run_alone('assert(all(paper_experiments(2) < [1e-12, 2e-12, 3e-13]))');
+end
+
+function code_in_the_docs_runs
+    project = fileparts(fileparts(which('chebfrac_setup')));
+    for file = fullfile(project, {'README.md', 'docs/matlab.md'})
+        blocks = regexp(fileread(file{1}), '```matlab\n(.*?)```', 'tokens');
+        assert(~isempty(blocks));
+        run_alone(strjoin([blocks{:}], newline));
+    end
+end

@@ -1,0 +1,100 @@
+function tests = test_silly_input
+    tests = localfunctions;
+end
+
+function each_argument_of_each_function_survives_anything
+    ax = chebfrac.axis([0 pi], 'Points', 16);
+    sol = chebfrac.fpde(1, 1, ax, @sin);
+    % The function, its number of required arguments, and each argument's name and a good value.
+    calls = {'CaputoMatrix', 3, {'N', 2, 'a', 2, 'T', 2}
+             'RiemannLiouvilleMatrix', 3, {'N', 2, 'a', 2, 'T', 2}
+             'sylvesterND', 2, {'AA', {2}, 'B', 2}
+             'multND', 3, {'A', 2, 'X', 2, 'j', 2}
+             'multND1', 2, {'A', 2, 'X', 2}
+             'herdif', 2, {'N', 2, 'M', 2, 'b', 2}
+             'lagdif', 2, {'N', 2, 'M', 2, 'b', 2}
+             'chebdif', 2, {'N', 2, 'M', 2}
+             'fourdif', 2, {'N', 2, 'm', 2}
+             'igamma', 2, {'a', 2, 'z', 2}
+             'lyap', 2, {'A', 2, 'Q', 2}
+             'lyap', 2, {'A', 2, 'B', 2, 'C', 2}
+             'lyap', 2, {'A', 2, 'Q', 2, 'C', [], 'E', 2}
+             'chebfrac.diffmat', 3, {'N', 2, 'alpha', 1, 'T', 2, 'option', 'Grading', 'Grading', 1}
+             'chebfrac.intmat', 3, {'N', 2, 'alpha', 2, 'T', 2, 'option', 'Grading', 'Grading', 1}
+             'chebfrac.fracdiff', 3, {'f', @sin, 'alpha', 2, 't', 2, '', 'Type', 'Type', 'rl', '', 'Start', 'Start', 0, '', 'Tol', 'Tol', 2}
+             'chebfrac.fracint', 3, {'f', [1 1 1], 'alpha', 2, 't', 2, '', 'End', 'End', 2, '', 'Grading', 'Grading', 1}
+             'chebfrac.axis', 1, {'interval', [0 1], '', 'Points', 'Points', 3, '', 'Diffusion', 'Diffusion', 2, '', 'Left', 'Left', [], ...
+                                  '', 'Scale', 'Scale', 1, '', 'Periodic', 'Periodic', false}
+             'chebfrac.fpde', 4, {'alpha|ut0', 1, 'T', 2, 'ax', ax, 'u0', @sin, '', 'Source', 'Source', 2, '', 'Nt', 'Nt', 2, ...
+                                  '', 'Tol', 'Tol', 0.5, '', 'Grading', 'Grading', 1, '', 'Progress', 'Progress', false}
+             'chebfrac.deval', 3, {'sol', sol, 't', 1, 'x1', 2}};
+    warning('off', 'chebfrac:unresolved');
+    restore = onCleanup(@() warning('error', 'chebfrac:unresolved'));
+    for row = calls'
+        [name, required, pairs] = row{:};
+        good = pairs(2:2:end);
+        clean = feval(name, good{:});
+        for k = 1:required
+            assert_error(@() feval(name, good{1:k - 1}), 'missingArgument', 'is missing');
+        end
+        for k = find(~cellfun('isempty', pairs(1:2:end)))
+            with = @(value) feval(name, good{1:k - 1}, value, good{k + 1:end});
+            for value = silly_values
+                survive(with, value{1}, pairs{2 * k - 1}, name);
+            end
+            if isnumeric(good{k}) && isequal(good{k}, round(good{k}))
+                for form = {@single, @int8, @uint64, @sparse, @(x) complex(x, 0)}
+                    assert(isequaln(with(form{1}(good{k})), clean), '%s changes with %s of argument %d', name, func2str(form{1}), k);
+                end
+            end
+        end
+    end
+    for value = silly_values
+        survive(@(value) chebfrac.plot(value), value{1}, 'sol', 'chebfrac.plot');
+        survive(@(value) str2sym(value), value{1}, 'text', 'str2sym');
+        survive(@(value) sylvesterND({value}, 2), value{1}, 'AA', 'sylvesterND');
+        survive(@(value) chebfrac.axis([0 1], 'Left', {value, value, value}), value{1}, 'Left', 'chebfrac.axis');
+        survive(@(value) chebfrac.fracint(@(t) value, 0.5, 1), value{1}, 'f', 'chebfrac.fracint');
+        for field = fieldnames(sol)'
+            survive(@(value) chebfrac.deval(cell2struct(replaced(struct2cell(sol), strcmp(fieldnames(sol), field), value), fieldnames(sol)), 0, 0), value{1}, 'sol', 'chebfrac.deval');
+        end
+    end
+end
+
+function values = replaced(values, at, value)
+    values{at} = value;
+end
+
+function call_gateway(command, inputs)
+    [~, ~, ~] = chebfrac_mex(command, inputs{:});
+end
+
+function the_gateway_survives_direct_calls
+    values = [silly_values, {0, 1, 1, 1, 2, [1 1 1], [2 2], 1:4}];
+    commands = {'matrices', 6; 'sylvester', 3; 'product', 4; 'igamma', 2; 'space', 5; 'fractional', 6; 'parse', 1; 'pde_create', 6
+                'pde_grid', 2; 'pde_set', 4; 'pde_solve', 4; 'pde_refine', 1; 'pde_evaluate', 4; 'pde_destroy', 1; 'none', 0};
+    for command = commands'
+        for trial = 1:400
+            inputs = values(randi(numel(values), 1, command{2}));
+            survive(@(inputs) call_gateway(command{1}, inputs), inputs, '', command{1});
+        end
+    end
+    for value = values
+        survive(@(value) chebfrac_allocate(value, 1), value{1}, '', 'chebfrac_allocate');
+    end
+end
+
+function ten_thousand_calls_do_not_grow_memory
+    resident = @() str2double(regexp(fileread('/proc/self/status'), 'VmRSS:\s*(\d+)', 'tokens', 'once'));
+    A = randn(8);
+    for k = 1:3000
+        if k == 500
+            before = resident();
+        end
+        CaputoMatrix(16, 'exp(-1)', 2);
+        sylvesterND({A, A + 9i * eye(8)}, A);
+        multND1(ones(1500, 8), A);
+        igamma(0.5, [1i 9]);
+    end
+    assert(resident() - before < 1000);
+end
