@@ -2,7 +2,7 @@
 # packaging/rules.mk has install, uninstall and dist.
 
 OCTAVE ?= octave
-RUN_OCTAVE = $(OCTAVE) --no-gui --no-window-system --norc --no-history --quiet
+export RUN_OCTAVE = $(OCTAVE) --no-gui --no-window-system --norc --no-history --quiet
 MKOCTFILE ?= mkoctfile
 WARNINGS = -Wall -Wextra -Werror
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
@@ -21,8 +21,8 @@ endif
 THUNK = $(RELEASE)/libchebfrac_thunk.$(SO)
 OCTAVE_FILES = matlab/chebfrac_mex.mex matlab/chebfrac_allocate.oct
 
-.PHONY: all library octave header demo test test-rust test-c test-octave test-install paper lint \
-	bench bench-large fuzz pictures clean
+.PHONY: all library octave header demo test test-rust test-c test-octave test-install \
+	test-packages paper lint bench bench-large fuzz pictures clean
 
 # Without Octave, chebfrac_setup builds the MEX file from MATLAB.
 all: library $(if $(shell command -v $(MKOCTFILE)),octave)
@@ -62,14 +62,20 @@ test-c: $(ARCHIVE)
 	@tests/c/run
 
 test-octave: library octave
-	@RUN_OCTAVE="$(RUN_OCTAVE)" tests/octave/run
+	@tests/octave/run
 
 test-install: library octave
-	@RUN_OCTAVE="$(RUN_OCTAVE)" tests/install/run
+	@tests/install/c_library
+	@tests/install/matlab_routes
+
+# These build everything again from source, which takes some minutes each.
+test-packages:
+	@tests/install/octave_package
+	@tests/install/from_git
 
 paper: library octave
 	@test -d "$(PAPER)" || { echo "Say where the paper's scripts are: make paper PAPER=folder"; exit 2; }
-	@PAPER="$(PAPER)" $(RUN_OCTAVE) --eval "addpath matlab tests/octave; chebfrac_setup; check_paper(getenv('PAPER'))"
+	@$(RUN_OCTAVE) --eval "addpath matlab tests/octave; chebfrac_setup; check_paper(getenv('PAPER'))"
 
 lint:
 	@scripts/install-packages lint
@@ -78,7 +84,7 @@ lint:
 bench:
 	@scripts/install-packages bench
 	@$(MAKE) --no-print-directory library octave
-	@RUN_OCTAVE="$(RUN_OCTAVE)" PAPER="$(PAPER)" benches/run $(ROWS)
+	@benches/run $(ROWS)
 
 # The paper's d-dimensional problem at d = 6, in place. It needs 17 GB.
 bench-large: $(ARCHIVE)

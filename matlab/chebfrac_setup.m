@@ -12,7 +12,9 @@ function chebfrac_setup
     root = fileparts(mfilename('fullpath'));
     compat = fullfile(root, 'compat');
     % By its full name, so that it survives a change of folder.
-    addpath(root);
+    if ~any(strcmp(root, strsplit(path, pathsep)))
+        addpath(root);
+    end
     if exist('chebfrac_mex', 'file') ~= 3
         try
             chebfrac.internal.build_gateway(root);

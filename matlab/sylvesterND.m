@@ -13,7 +13,9 @@ function X = sylvesterND(AA, B)
     caller = 'sylvesterND';
     chebfrac.internal.require_inputs(caller, nargin, {'AA', 'B'});
     if ~iscell(AA) || isempty(AA) || ~isvector(AA)
-        chebfrac.internal.fail(caller, 'invalidArgument', 'AA must be a row or column cell of square matrices, but is %s', chebfrac.internal.describe(AA));
+        chebfrac.internal.fail(caller, 'invalidArgument', ...
+                               'AA must be a row or column cell of square matrices, but is %s', ...
+                               chebfrac.internal.describe(AA));
     elseif numel(AA) > 64
         chebfrac.internal.fail(caller, 'limit', 'AA may have at most 64 factors, but has %d', numel(AA));
     end
@@ -24,10 +26,15 @@ function X = sylvesterND(AA, B)
     is_row = isscalar(AA) && isrow(B) && numel(B) == size(AA{1}, 1);
     for j = 1:max(numel(AA), ndims(B)) * ~is_row
         if j > numel(AA) && size(B, j) ~= 1 && ~(isempty(B) && isempty(AA{1}))
-            chebfrac.internal.fail(caller, 'invalidArgument', 'B is %s, with more dimensions than the %d factor(s) in AA', chebfrac.internal.describe(B), numel(AA));
+            chebfrac.internal.fail(caller, 'invalidArgument', ...
+                                   'B is %s, with more dimensions than the %d factor(s) in AA', ...
+                                   chebfrac.internal.describe(B), numel(AA));
         elseif j <= numel(AA) && size(B, j) ~= size(AA{j}, 1)
-            chebfrac.internal.fail(caller, 'invalidArgument', 'AA{%d} has %d rows, which must match size(B, %d) = %d', j, size(AA{j}, 1), j, size(B, j));
+            chebfrac.internal.fail(caller, 'invalidArgument', ...
+                                   'AA{%d} has %d rows, which must match size(B, %d) = %d', j, size(AA{j}, 1), j, ...
+                                   size(B, j));
         end
     end
-    X = reshape(chebfrac.internal.solve_sylvester(caller, {'AA', 'B'}, AA, chebfrac.internal.as_array(caller, 'B', B)), size(B));
+    X = reshape(chebfrac.internal.solve_sylvester(caller, {'AA', 'B'}, AA, ...
+                                                  chebfrac.internal.as_array(caller, 'B', B)), size(B));
 end

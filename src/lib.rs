@@ -6,16 +6,7 @@
 //! All arrays are column-major.
 //!
 //! ```
-//! // Solve D^0.5 y = -y + f with y(0) = 0, where f is made so that y = t.
-//! let n = 16;
-//! let matrices = chebfrac::caputo_matrix(n, 0.5, 1.0)?;
-//! let mut factors: Vec<f64> = (0..n * n).map(|k| matrices.nodal[k % n + k / n * (n + 1)]).collect();
-//! factors.push(1.0);
-//! let t = &matrices.t[..n];
-//! let mut y: Vec<f64> = t.iter().map(|t| t + 2.0 * (t / std::f64::consts::PI).sqrt()).collect();
-//! chebfrac::sylvester_nd_real(&[n, 1], &factors, &mut y)?;
-//! assert!(y.iter().zip(t).all(|(y, t)| (y - t).abs() < 1e-13));
-//! # Ok::<(), chebfrac::Error>(())
+#![doc = include_str!("../examples/relaxation.rs")]
 //! ```
 
 mod api;

@@ -16,13 +16,17 @@ function u = deval(sol, t, varargin)
     labels = [{'t'}, arrayfun(@(j) sprintf('x%d', j), 1:numel(sol.x), 'UniformOutput', false)];
     points = [{t}, varargin];
     if numel(points) ~= numel(labels)
-        chebfrac.internal.fail(caller, 'invalidArgument', 'sol needs points for (%s), but %d lists are given', strjoin(labels, ', '), numel(points));
+        chebfrac.internal.fail(caller, 'invalidArgument', 'sol needs points for (%s), but %d lists are given', ...
+                               strjoin(labels, ', '), numel(points));
     end
     for j = 1:numel(points)
         points{j} = reshape(chebfrac.internal.as_reals(caller, labels{j}, points{j}), [], 1);
     end
-    names = {'alpha', 'sol.alpha', 't_end', 'sol.t(1)', 'grading', 'sol.grading', 'u', 'sol.u', 'nt', 'numel(sol.t) - 1', ...
+    names = {'alpha', 'sol.alpha', 't_end', 'sol.t(1)', 'grading', 'sol.grading', 'u', 'sol.u', 'nt', ...
+             'numel(sol.t) - 1', ...
              'lower', 'sol.axes: lower', 'counts', 'the points'};
-    [id, cleanup] = chebfrac.internal.open_problem(caller, names, sol.alpha, sol.t(1), sol.grading, numel(sol.t) - 1, 0.5, sol.axes); %#ok<ASGLU>
-    u = chebfrac.internal.native(caller, names, 'pde_evaluate', id, sol.u, cellfun('prodofsize', points), vertcat(points{:}));
+    [id, cleanup] = chebfrac.internal.open_problem(caller, names, sol.alpha, sol.t(1), sol.grading, ...
+                                                   numel(sol.t) - 1, 0.5, sol.axes); %#ok<ASGLU>
+    u = chebfrac.internal.native(caller, names, 'pde_evaluate', id, sol.u, cellfun('prodofsize', points), ...
+                                 vertcat(points{:}));
 end

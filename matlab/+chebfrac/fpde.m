@@ -26,7 +26,8 @@ function sol = fpde(alpha, T, ax, u0, varargin)
     caller = 'chebfrac.fpde';
     started = tic;
     chebfrac.internal.require_inputs(caller, nargin, {'alpha', 'T', 'ax', 'u0'});
-    settings = chebfrac.internal.options(caller, struct('Source', 0, 'Tol', 1e-10, 'Nt', [], 'Grading', [], 'Progress', true), varargin);
+    settings = chebfrac.internal.options(caller, struct('Source', 0, 'Tol', 1e-10, 'Nt', [], 'Grading', [], ...
+                                                        'Progress', true), varargin);
     [alpha, order] = chebfrac.internal.as_parameter(caller, 'alpha', alpha);
     T = chebfrac.internal.as_parameter(caller, 'T', T);
     tolerance = chebfrac.internal.as_positive(caller, 'Tol', settings.Tol);
@@ -40,9 +41,11 @@ function sol = fpde(alpha, T, ax, u0, varargin)
     end
     axes = checked_axes(caller, ax);
     labels = [{'t'}, arrayfun(@(j) sprintf('x%d', j), 1:numel(axes), 'UniformOutput', false)];
-    names = {'t_end', 'T', 'nt', 'Nt', 'tolerance', 'Tol', 'grading', 'Grading', 'points', 'Points', 'scale', 'Scale', ...
+    names = {'t_end', 'T', 'nt', 'Nt', 'tolerance', 'Tol', 'grading', 'Grading', 'points', 'Points', 'scale', ...
+             'Scale', ...
              'pde', 'ax', 'lower and upper', 'the ends of an interval'};
-    [id, cleanup] = chebfrac.internal.open_problem(caller, names, alpha, T, chebfrac.internal.as_grading(caller, settings.Grading), ...
+    [id, cleanup] = chebfrac.internal.open_problem(caller, names, alpha, T, ...
+                                                   chebfrac.internal.as_grading(caller, settings.Grading), ...
                                                    Nt, tolerance, axes); %#ok<ASGLU>
     library = @(command, varargin) chebfrac.internal.native(caller, names, command, id, varargin{:});
     fields = [initial_fields(caller, u0, order, labels), axis_fields(caller, axes, labels)];
@@ -61,7 +64,8 @@ function sol = fpde(alpha, T, ax, u0, varargin)
         % The last grid's solution goes before the next is made.
         u = []; %#ok<NASGU>
         is_complex = set_fields(caller, library, fields, nodes, labels);
-        u = library('pde_solve', sample_source(caller, source, nodes, labels), double(is_complex), max(quiet_for - toc(started), 0.5));
+        u = library('pde_solve', sample_source(caller, source, nodes, labels), double(is_complex), ...
+                    max(quiet_for - toc(started), 0.5));
         [again, errors, largest] = library('pde_refine');
     end
 
@@ -80,7 +84,8 @@ function axes = checked_axes(caller, ax)
     names = {'Interval', 'Points', 'Diffusion', 'Advection', 'Reaction', 'Left', 'Right', 'Scale', 'Periodic'};
     is_axis = @(value) isstruct(value) && isscalar(value) && isempty(setxor(fieldnames(value), names));
     if ~iscell(ax) || isempty(ax) || ~all(cellfun(is_axis, ax(:)))
-        chebfrac.internal.fail(caller, 'invalidArgument', 'ax must be a chebfrac.axis or a cell of them, but is %s', chebfrac.internal.describe(ax));
+        chebfrac.internal.fail(caller, 'invalidArgument', 'ax must be a chebfrac.axis or a cell of them, but is %s', ...
+                               chebfrac.internal.describe(ax));
     end
     axes = cellfun(@(value) chebfrac.internal.checked_axis(caller, value), ax(:)', 'UniformOutput', false);
     axes = [axes{:}];
@@ -89,7 +94,8 @@ end
 function field = field_of(name, code, direction, value, variables, pinned)
     % CODE is that of chebfrac_pde_set. A handle gets the directions VARIABLES, counted from 1, with
     % its own axis at PINNED if it is a boundary value.
-    field = struct('name', name, 'code', code, 'direction', direction, 'value', value, 'variables', variables, 'pinned', pinned);
+    field = struct('name', name, 'code', code, 'direction', direction, 'value', value, 'variables', variables, ...
+                   'pinned', pinned);
 end
 
 function fields = initial_fields(caller, u0, order, labels)
@@ -98,13 +104,16 @@ function fields = initial_fields(caller, u0, order, labels)
     end
     % The library reads a double within 2 ulp of 1 as 1.
     if order > 1 + 2 * eps && numel(u0) ~= 2
-        chebfrac.internal.fail(caller, 'missingArgument', 'u0 must be {u0, ut0} for alpha > 1, which needs the initial rate ut0');
+        chebfrac.internal.fail(caller, 'missingArgument', ...
+                               'u0 must be {u0, ut0} for alpha > 1, which needs the initial rate ut0');
     elseif order <= 1 + 2 * eps && numel(u0) ~= 1
-        chebfrac.internal.fail(caller, 'invalidArgument', 'u0 must be one number or handle for alpha <= 1, which takes no ut0');
+        chebfrac.internal.fail(caller, 'invalidArgument', ...
+                               'u0 must be one number or handle for alpha <= 1, which takes no ut0');
     end
     names = {'u0', 'ut0'};
     for k = numel(u0):-1:1
-        fields(k) = field_of(names{k}, k, 0, chebfrac.internal.as_function(caller, names{k}, u0{k}, labels(2:end)), 2:numel(labels), []);
+        fields(k) = field_of(names{k}, k, 0, chebfrac.internal.as_function(caller, names{k}, u0{k}, labels(2:end)), ...
+                             2:numel(labels), []);
     end
 end
 
@@ -114,7 +123,8 @@ function fields = axis_fields(caller, axes, labels)
     sides = {'Left', 'Right'};
     for j = 1:numel(axes)
         for k = 1:3
-            fields = [fields, field_of(sprintf('%s of axis %d', terms{k}, j), 2 + k, j, axes(j).(terms{k}), j + 1, [])]; %#ok<AGROW>
+            fields = [fields, field_of(sprintf('%s of axis %d', terms{k}, j), 2 + k, j, axes(j).(terms{k}), j + 1, ...
+                                       [])]; %#ok<AGROW>
         end
         for k = find(~cellfun('isempty', {axes(j).Left, axes(j).Right}))
             [c, d, g] = axes(j).(sides{k}){:};
@@ -133,7 +143,8 @@ function is_complex = set_fields(caller, library, fields, nodes, labels)
         if ~isempty(field.pinned)
             points{field.direction + 1} = field.pinned;
         end
-        values = chebfrac.internal.sample(caller, field.name, field.value, points(field.variables), labels(field.variables));
+        values = chebfrac.internal.sample(caller, field.name, field.value, points(field.variables), ...
+                                          labels(field.variables));
         library('pde_set', field.code, field.direction, values);
         is_complex = is_complex || ~isreal(values);
     end

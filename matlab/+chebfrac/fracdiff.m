@@ -21,9 +21,11 @@ function [y, err] = fracdiff(f, alpha, t, varargin)
     %   See also chebfrac.fracint, chebfrac.diffmat.
     caller = 'chebfrac.fracdiff';
     chebfrac.internal.require_inputs(caller, nargin, {'f', 'alpha', 't'});
-    settings = chebfrac.internal.options(caller, struct('Type', 'caputo', 'Start', 0, 'End', [], 'Grading', [], 'Tol', 1e-10), varargin);
+    settings = chebfrac.internal.options(caller, struct('Type', 'caputo', 'Start', 0, 'End', [], 'Grading', [], ...
+                                                        'Tol', 1e-10), varargin);
     if ~(ischar(settings.Type) && isrow(settings.Type) && any(strcmpi(settings.Type, {'caputo', 'rl'})))
-        chebfrac.internal.fail(caller, 'invalidArgument', 'Type must be ''caputo'' or ''rl'', but is %s', chebfrac.internal.describe(settings.Type));
+        chebfrac.internal.fail(caller, 'invalidArgument', 'Type must be ''caputo'' or ''rl'', but is %s', ...
+                               chebfrac.internal.describe(settings.Type));
     end
     [y, err] = chebfrac.internal.calculus(caller, 1 + 2 * strcmpi(settings.Type, 'rl'), f, alpha, t, settings);
 end

@@ -44,8 +44,7 @@ function drawn = draw_surface(sol, name)
     t = sol.t(1) * linspace(0, 1, min(max(60, numel(sol.t)), 300)).^min(2, 1 / sol.grading);
     x = shown_points(sol, 1, 120);
     drawn = surf(x, t, real(chebfrac.deval(sol, t, x)), 'EdgeColor', 'none');
-    view(150, 30);
-    set(gca, 'XDir', 'reverse');
+    view(55, 25);
     axis tight;
     xlabel('x');
     ylabel('t');

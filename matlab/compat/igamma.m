@@ -13,7 +13,8 @@ function value = igamma(a, z)
     z = chebfrac.internal.as_array('igamma', 'z', z);
     for j = 1:max(ndims(a), ndims(z))
         if size(a, j) ~= size(z, j) && size(a, j) ~= 1 && size(z, j) ~= 1
-            chebfrac.internal.fail('igamma', 'invalidArgument', 'a and z must have sizes that broadcast, but are %s and %s', ...
+            chebfrac.internal.fail('igamma', 'invalidArgument', ...
+                                   'a and z must have sizes that broadcast, but are %s and %s', ...
                                    chebfrac.internal.describe(a), chebfrac.internal.describe(z));
         end
     end

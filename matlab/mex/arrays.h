@@ -23,7 +23,8 @@ static void require(int condition, const char *what) {
 static void require_memory(int condition, double bytes) {
     if (!condition) {
         mexErrMsgIdAndTxt("chebfrac:outOfMemory",
-                          "the result needs %.2f GB of memory, which is more than is free", bytes / 1e9);
+                          "the result needs %.2f GB of memory, which is more than is free",
+                          bytes / 1e9);
     }
 }
 
@@ -64,7 +65,8 @@ static int32_t code(const mxArray *array) {
 
 static const char *text(const mxArray *array) {
     require(mxIsChar(array), "text");
-    /* The host frees this, as Octave does not what mxArrayToString gives. UTF-8 takes up to 4 bytes. */
+    /* The host frees this, as Octave does not what mxArrayToString gives. UTF-8 takes up to 4
+     * bytes. */
     const size_t bytes = 4 * count(array) + 1;
     char *characters = mxCalloc(bytes, 1);
     require(mxGetString(array, characters, bytes) == 0, "text");
@@ -104,14 +106,16 @@ static void probe_memory(double bytes) {
 #ifdef HAVE_OCTAVE
 /* Octave copies an array that a MEX file creates, but not one that it made itself. */
 static mxArray *host_array(const shape *size, int is_complex) {
-    mxArray *inputs[2] = {mxCreateDoubleMatrix(1, size->ndim, mxREAL), mxCreateDoubleScalar(is_complex)};
+    mxArray *inputs[2] = {mxCreateDoubleMatrix(1, size->ndim, mxREAL),
+                          mxCreateDoubleScalar(is_complex)};
     mxArray *array = NULL;
     for (size_t j = 0; j < size->ndim; j++) {
         mxGetDoubles(inputs[0])[j] = (double)size->dims[j];
     }
     const int failed = mexCallMATLABWithTrap(1, &array, 2, inputs, "chebfrac_allocate") != NULL;
     const int is_right = !failed && array && mxIsDouble(array) && !mxIsSparse(array) &&
-                         !mxIsComplex(array) == !is_complex && (double)count(array) == entries(size);
+                         !mxIsComplex(array) == !is_complex &&
+                         (double)count(array) == entries(size);
     return is_right ? array : NULL;
 }
 #endif
@@ -141,10 +145,12 @@ static mxArray *create(shape size, int is_complex) {
         return array;
     }
 #endif
-    return mxCreateUninitNumericArray(size.ndim, dims, mxDOUBLE_CLASS, is_complex && bytes > 0 ? mxCOMPLEX : mxREAL);
+    return mxCreateUninitNumericArray(size.ndim, dims, mxDOUBLE_CLASS,
+                                      is_complex && bytes > 0 ? mxCOMPLEX : mxREAL);
 }
 
-/* The array's entries, as complex numbers if `is_complex`. A copy goes to `room`, if that is given. */
+/* The array's entries, as complex numbers if `is_complex`. A copy goes to `room`, if that is given.
+ */
 static const double *widened(const mxArray *array, int is_complex, double *room) {
     const double *data = doubles(array);
     const size_t len = count(array);

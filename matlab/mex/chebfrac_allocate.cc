@@ -40,7 +40,8 @@ DEFUN_DLD(chebfrac_allocate, args, , "Internal to chebfrac: an array whose entri
     }
     // An imaginary part in the first entry keeps Octave from making the array real.
     if (args(1).double_value() != 0) {
-        return octave_value(new octave_complex_matrix(ComplexNDArray(unfilled(dims, Complex(0, 1)))));
+        return octave_value(
+            new octave_complex_matrix(ComplexNDArray(unfilled(dims, Complex(0, 1)))));
     }
     return octave_value(new octave_matrix(NDArray(unfilled(dims, 0.0))));
 }

@@ -48,14 +48,16 @@ static void read_time(arguments in, double *alpha, double *t_end, chebfrac_optio
 }
 
 static int32_t matrices(arguments in, mxArray **out, chebfrac_options *options) {
-    int32_t (*build)(size_t, double, double, double *, double *, double *, const chebfrac_options *) =
+    int32_t (*build)(size_t, double, double, double *, double *, double *,
+                     const chebfrac_options *) =
         code(in[0]) == CHEBFRAC_CAPUTO ? chebfrac_caputo_matrix_opts : chebfrac_rl_matrix_opts;
     const size_t n = whole(in[1]);
     double alpha, t_end, *data[3] = {NULL, NULL, NULL};
     read_time(in + 2, &alpha, &t_end, options);
     require(count(in[5]) == 3, "three flags");
     /* A call with no outputs checks a large size before it is allocated. */
-    const int32_t status = n > 500 ? build(n, alpha, t_end, NULL, NULL, NULL, options) : CHEBFRAC_OK;
+    const int32_t status =
+        n > 500 ? build(n, alpha, t_end, NULL, NULL, NULL, options) : CHEBFRAC_OK;
     for (int k = 0; k < 3 && !status; k++) {
         if (reals(in[5])[k] != 0) {
             data[k] = doubles(out[k] = create(matrix_shape(n + 1, k < 2 ? n + 1 : 1), 0));
@@ -71,11 +73,13 @@ static int32_t sylvester(arguments in, mxArray **out, chebfrac_options *options)
     for (size_t j = 0; j < size.ndim; j++) {
         packed += (double)size.dims[j] * (double)size.dims[j];
     }
-    require((double)count(in[1]) == packed && (double)count(in[2]) == entries(&size), "sizes that match");
+    require((double)count(in[1]) == packed && (double)count(in[2]) == entries(&size),
+            "sizes that match");
     double *x = doubles(out[0] = create(size, is_complex));
     const double *a = doubles(in[1]), *b = widened(in[2], is_complex, x);
     chebfrac_plan *plan;
-    int32_t status = chebfrac_plan_create(size.ndim, size.dims, mxIsComplex(in[1]), a, options, &plan);
+    int32_t status =
+        chebfrac_plan_create(size.ndim, size.dims, mxIsComplex(in[1]), a, options, &plan);
     status = status ? status : chebfrac_plan_solve(plan, is_complex, b, x, options);
     chebfrac_plan_destroy(plan);
     return status;
@@ -85,11 +89,15 @@ static int32_t product(arguments in, mxArray **out, chebfrac_options *options) {
     const shape size = read_shape(in[0]);
     const size_t mode = whole(in[1]), rows = mxGetM(in[2]);
     const int is_complex = mxIsComplex(in[2]) || mxIsComplex(in[3]);
-    require(mode < size.ndim && mxGetN(in[2]) == size.dims[mode] && (double)count(in[3]) == entries(&size), "sizes that match");
+    require(mode < size.ndim && mxGetN(in[2]) == size.dims[mode] &&
+                (double)count(in[3]) == entries(&size),
+            "sizes that match");
     shape result = size;
     result.dims[mode] = rows;
     double *y = doubles(out[0] = create(result, is_complex));
-    return chebfrac_mode_product(size.ndim, size.dims, mode, rows, mxIsComplex(in[2]), doubles(in[2]), is_complex, widened(in[3], is_complex, NULL), y, options);
+    return chebfrac_mode_product(size.ndim, size.dims, mode, rows, mxIsComplex(in[2]),
+                                 doubles(in[2]), is_complex, widened(in[3], is_complex, NULL), y,
+                                 options);
 }
 
 static int32_t igamma(arguments in, mxArray **out, chebfrac_options *options) {
@@ -100,13 +108,15 @@ static int32_t igamma(arguments in, mxArray **out, chebfrac_options *options) {
 
 static int32_t space(arguments in, mxArray **out, chebfrac_options *options) {
     const size_t n = whole(in[1]), first = whole(in[2]), last = whole(in[3]);
-    const int32_t status = chebfrac_space_matrices(code(in[0]), n, first, last, scalar(in[4]), NULL, NULL, options);
+    const int32_t status =
+        chebfrac_space_matrices(code(in[0]), n, first, last, scalar(in[4]), NULL, NULL, options);
     if (status) {
         return status;
     }
     double *x = doubles(out[0] = create(matrix_shape(n, 1), 0));
     double *derivatives = doubles(out[1] = create((shape){3, {n, n, last - first + 1}}, 0));
-    return chebfrac_space_matrices(code(in[0]), n, first, last, scalar(in[4]), x, derivatives, options);
+    return chebfrac_space_matrices(code(in[0]), n, first, last, scalar(in[4]), x, derivatives,
+                                   options);
 }
 
 static int32_t fractional(arguments in, mxArray **out, chebfrac_options *options) {
@@ -114,8 +124,10 @@ static int32_t fractional(arguments in, mxArray **out, chebfrac_options *options
     read_time(in + 1, &alpha, &t_end, options);
     require(count(in[4]) > 0, "samples");
     double *y = doubles(out[0] = create(matrix_shape(count(in[5]), 1), mxIsComplex(in[4])));
-    double *error = doubles(out[1] = mxCreateDoubleScalar(0)), *tail = doubles(out[2] = mxCreateDoubleScalar(0));
-    return chebfrac_fractional(code(in[0]), count(in[4]) - 1, alpha, t_end, mxIsComplex(in[4]), doubles(in[4]), count(in[5]), reals(in[5]), y, error, tail, options);
+    double *error = doubles(out[1] = mxCreateDoubleScalar(0)),
+           *tail = doubles(out[2] = mxCreateDoubleScalar(0));
+    return chebfrac_fractional(code(in[0]), count(in[4]) - 1, alpha, t_end, mxIsComplex(in[4]),
+                               doubles(in[4]), count(in[5]), reals(in[5]), y, error, tail, options);
 }
 
 static int32_t parse(arguments in, mxArray **out, chebfrac_options *options) {
@@ -161,7 +173,8 @@ static problem *open_problem(const mxArray *id) {
 static int32_t grid_shape(const problem *open, shape *size, const chebfrac_options *options) {
     int32_t status = CHEBFRAC_OK;
     for (size->ndim = 0; size->ndim < open->directions && !status; size->ndim++) {
-        status = chebfrac_pde_grid(open->pde, size->ndim, &size->dims[size->ndim], NULL, NULL, options);
+        status =
+            chebfrac_pde_grid(open->pde, size->ndim, &size->dims[size->ndim], NULL, NULL, options);
     }
     return status;
 }
@@ -179,7 +192,8 @@ static int32_t pde_create(arguments in, mxArray **out, chebfrac_options *options
     require(open != NULL, "fewer open problems");
     int32_t status = chebfrac_pde_create(alpha, t_end, nt, tolerance, options, &open->pde);
     for (size_t j = 0; j < axis_count && !status; j++, axes += 5) {
-        status = chebfrac_pde_add_axis(open->pde, axes[0], axes[1], axes[2] != 0, (size_t)axes[3], axes[4]);
+        status = chebfrac_pde_add_axis(open->pde, axes[0], axes[1], axes[2] != 0, (size_t)axes[3],
+                                       axes[4]);
     }
     if (status) {
         close_problem(open);
@@ -198,12 +212,14 @@ static int32_t pde_grid(arguments in, mxArray **out, chebfrac_options *options) 
         return status;
     }
     double *nodes = doubles(out[0] = create(matrix_shape(len, 1), 0));
-    return chebfrac_pde_grid(pde, whole(in[1]), NULL, nodes, doubles(out[1] = mxCreateDoubleScalar(0)), options);
+    return chebfrac_pde_grid(pde, whole(in[1]), NULL, nodes,
+                             doubles(out[1] = mxCreateDoubleScalar(0)), options);
 }
 
 static int32_t pde_set(arguments in, mxArray **out, chebfrac_options *options) {
     (void)out, (void)options;
-    return chebfrac_pde_set(open_problem(in[0])->pde, code(in[1]), whole(in[2]), count(in[3]), mxIsComplex(in[3]), doubles(in[3]));
+    return chebfrac_pde_set(open_problem(in[0])->pde, code(in[1]), whole(in[2]), count(in[3]),
+                            mxIsComplex(in[3]), doubles(in[3]));
 }
 
 static int32_t pde_solve(arguments in, mxArray **out, chebfrac_options *options) {
@@ -224,7 +240,8 @@ static int32_t pde_solve(arguments in, mxArray **out, chebfrac_options *options)
 static int32_t pde_refine(arguments in, mxArray **out, chebfrac_options *options) {
     const problem *open = open_problem(in[0]);
     double *errors = doubles(out[1] = create(matrix_shape(1, open->directions), 0));
-    int32_t again = 0, status = chebfrac_pde_estimate(open->pde, errors, doubles(out[2] = mxCreateDoubleScalar(0)));
+    int32_t again = 0, status = chebfrac_pde_estimate(open->pde, errors,
+                                                      doubles(out[2] = mxCreateDoubleScalar(0)));
     status = status ? status : chebfrac_pde_refine(open->pde, &again, options);
     out[0] = mxCreateDoubleScalar(again);
     return status;
@@ -242,9 +259,12 @@ static int32_t pde_evaluate(arguments in, mxArray **out, chebfrac_options *optio
     for (size_t j = 0; j < counts.ndim; j++) {
         points += (double)counts.dims[j];
     }
-    require(counts.ndim == size.ndim && (double)count(in[1]) == entries(&size) && (double)count(in[3]) == points, "sizes that match");
+    require(counts.ndim == size.ndim && (double)count(in[1]) == entries(&size) &&
+                (double)count(in[3]) == points,
+            "sizes that match");
     double *values = doubles(out[0] = create(counts, mxIsComplex(in[1])));
-    return chebfrac_pde_evaluate(open->pde, mxIsComplex(in[1]), doubles(in[1]), counts.dims, reals(in[3]), values, options);
+    return chebfrac_pde_evaluate(open->pde, mxIsComplex(in[1]), doubles(in[1]), counts.dims,
+                                 reals(in[3]), values, options);
 }
 
 static int32_t pde_destroy(arguments in, mxArray **out, chebfrac_options *options) {
@@ -261,26 +281,38 @@ static const struct {
     int inputs;
     int32_t (*run)(arguments in, mxArray **out, chebfrac_options *options);
 } commands[] = {
-    {"matrices", 6, matrices},     {"sylvester", 3, sylvester},       {"product", 4, product},
-    {"igamma", 2, igamma},         {"space", 5, space},               {"fractional", 6, fractional},
-    {"parse", 1, parse},           {"pde_create", 6, pde_create},     {"pde_grid", 2, pde_grid},
-    {"pde_set", 4, pde_set},       {"pde_solve", 4, pde_solve},       {"pde_refine", 1, pde_refine},
-    {"pde_evaluate", 4, pde_evaluate}, {"pde_destroy", 1, pde_destroy},
+    {"matrices", 6, matrices},
+    {"sylvester", 3, sylvester},
+    {"product", 4, product},
+    {"igamma", 2, igamma},
+    {"space", 5, space},
+    {"fractional", 6, fractional},
+    {"parse", 1, parse},
+    {"pde_create", 6, pde_create},
+    {"pde_grid", 2, pde_grid},
+    {"pde_set", 4, pde_set},
+    {"pde_solve", 4, pde_solve},
+    {"pde_refine", 1, pde_refine},
+    {"pde_evaluate", 4, pde_evaluate},
+    {"pde_destroy", 1, pde_destroy},
 };
 
 void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
     mexAtExit(close_problems);
-    require(nrhs >= 1 && nlhs >= 2 && nlhs <= 2 + MAX_RESULTS, "a command, and outputs for a status and a message");
+    require(nrhs >= 1 && nlhs >= 2 && nlhs <= 2 + MAX_RESULTS,
+            "a command, and outputs for a status and a message");
     const char *name = text(prhs[0]);
     for (size_t k = 0; k < sizeof commands / sizeof *commands; k++) {
         if (strcmp(name, commands[k].name) == 0 && nrhs == 1 + commands[k].inputs) {
-            chebfrac_options options = {.size = sizeof options, .progress = poll_host, .recognize = 1};
+            chebfrac_options options = {
+                .size = sizeof options, .progress = poll_host, .recognize = 1};
             mxArray *results[MAX_RESULTS] = {NULL};
             const int32_t status = commands[k].run(prhs + 1, results, &options);
             plhs[0] = mxCreateDoubleScalar(status);
             plhs[1] = mxCreateString(status ? chebfrac_last_error() : "");
             for (int r = 0; r + 2 < nlhs; r++) {
-                plhs[r + 2] = results[r] && !status ? results[r] : mxCreateDoubleMatrix(0, 0, mxREAL);
+                plhs[r + 2] =
+                    results[r] && !status ? results[r] : mxCreateDoubleMatrix(0, 0, mxREAL);
             }
             return;
         }

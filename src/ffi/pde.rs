@@ -159,7 +159,9 @@ pub unsafe extern "C" fn chebfrac_pde_set(
             InvalidArgument,
             "count must be 1 or {len} for this field, but is {count}"
         );
-        for_type!(is_complex, T => problem.set(field, direction, Array::<T>::new(values, count, "values")?.read()))
+        for_type!(is_complex, T => {
+            problem.set(field, direction, Array::<T>::new(values, count, "values")?.read())
+        })
     })
 }
 
@@ -260,7 +262,8 @@ pub unsafe extern "C" fn chebfrac_pde_evaluate(
             let points: Vec<&[f64]> =
                 counts.iter().filter_map(|&count| rest.split_off(..count)).collect();
             for_type!(is_complex, T => {
-                let (u, values) = (Array::<T>::new(u, entries, "u")?, Array::<T>::new(values, len, "values")?);
+                let u = Array::<T>::new(u, entries, "u")?;
+                let values = Array::<T>::new(values, len, "values")?;
                 values.require_apart(&u)?;
                 values.require_apart(&all_points)?;
                 problem.evaluate(context, u.read(), &points, values.write())

@@ -94,7 +94,8 @@ pub unsafe extern "C" fn chebfrac_plan_solve(
         guard_with(options, |context, _| {
             let chebfrac_plan(plan) = shared(plan, "plan")?;
             for_type!(is_complex, T => {
-                let (b, x) = (Array::<T>::new(b, plan.entries(), "b")?, Array::new(x, plan.entries(), "x")?);
+                let b = Array::<T>::new(b, plan.entries(), "b")?;
+                let x = Array::new(x, plan.entries(), "x")?;
                 plan.solve(context, b.read_unless(&x)?, x.write())
             })
         })
@@ -151,8 +152,11 @@ pub unsafe extern "C" fn chebfrac_mode_product(
             for_type!(is_complex, T => {
                 let (x, y) = (Array::<T>::new(x, lens.0, "x")?, Array::<T>::new(y, lens.1, "y")?);
                 y.require_apart(&x)?;
-                let stayed_finite = mode_product(context, &factor, &dims, mode, x.read(), y.write())?;
-                ensure!(stayed_finite || !is_finite || !all_finite(as_doubles(x.read())), Overflow, "x gives a product that overflows a double");
+                let (x, y) = (x.read(), y.write());
+                let overflows = !mode_product(context, &factor, &dims, mode, x, y)?
+                    && is_finite
+                    && all_finite(as_doubles(x));
+                ensure!(!overflows, Overflow, "x gives a product that overflows a double");
                 Ok(())
             })
         })

@@ -142,9 +142,13 @@ pub unsafe extern "C" fn chebfrac_fractional(
             let operator = Operator::new(kind, options.order(alpha)?, options.basis(t_end)?)?;
             operator.basis.require_degree(n, "n")?;
             for_type!(is_complex, T => {
-                let (f, t, y) = (Array::<T>::new(f, n + 1, "f")?, Array::new(t, count, "t")?, Array::<T>::new(y, count, "y")?);
-                let applied = time::apply(context, &operator, &memory::collect(f.read().iter().map(|value| value.widen()))?, t.read())?;
-                y.write().iter_mut().zip(applied.values).for_each(|(y, value)| *y = T::narrow(value));
+                let f = Array::<T>::new(f, n + 1, "f")?;
+                let (t, y) = (Array::new(t, count, "t")?, Array::<T>::new(y, count, "y")?);
+                let samples = memory::collect(f.read().iter().map(|value| value.widen()))?;
+                let applied = time::apply(context, &operator, &samples, t.read())?;
+                for (y, value) in y.write().iter_mut().zip(applied.values) {
+                    *y = T::narrow(value);
+                }
                 store(error, applied.error);
                 store(tail, applied.tail);
                 Ok(())

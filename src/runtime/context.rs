@@ -37,6 +37,14 @@ struct Progress {
     polled: Option<Instant>,
 }
 
+struct Workers(Vec<std::thread::JoinHandle<()>>);
+
+impl Drop for Workers {
+    fn drop(&mut self) {
+        self.0.drain(..).for_each(|handle| drop(handle.join()));
+    }
+}
+
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
@@ -180,29 +188,27 @@ impl<'a> Context<'a> {
             }
         };
         let (finished, wake) = (Mutex::new(0), Condvar::new());
-        std::thread::scope(|scope| {
-            let worker = || {
-                IS_WORKER.set(true);
-                run();
-                memory::free_thread_caches();
-                *lock(&finished) += 1;
-                wake.notify_one();
-            };
-            // A thread that cannot start only leaves more tasks for the others.
-            let handles: Vec<_> = (0..workers)
-                .map_while(|_| std::thread::Builder::new().spawn_scoped(scope, worker).ok())
-                .collect();
+        let worker = || {
+            IS_WORKER.set(true);
             run();
-            while wake
-                .wait_timeout_while(lock(&finished), POLL_INTERVAL, |n| *n < handles.len())
-                .is_ok_and(|(_, wait)| wait.timed_out())
-            {
-                // Keeps the observer heard; a worker returns the cancellation.
-                let _ = self.check();
-            }
-            // The end of a scope does not wait for the threads to leave this library's code.
-            handles.into_iter().for_each(|handle| drop(handle.join()));
-        });
+            memory::free_thread_caches();
+            *lock(&finished) += 1;
+            wake.notify_one();
+        };
+        // `thread::scope` would leave a handle to the caller's thread behind, for good.
+        // SAFETY: `Workers` joins them before what they borrow goes, even in a panic.
+        let spawn = |_| unsafe { std::thread::Builder::new().spawn_unchecked(worker) }.ok();
+        // A thread that cannot start only leaves more tasks for the others.
+        let workers = Workers((0..workers).map_while(spawn).collect());
+        run();
+        while wake
+            .wait_timeout_while(lock(&finished), POLL_INTERVAL, |n| *n < workers.0.len())
+            .is_ok_and(|(_, wait)| wait.timed_out())
+        {
+            // Keeps the observer heard; a worker returns the cancellation.
+            let _ = self.check();
+        }
+        drop(workers);
         let failure = lock(&first_failure).take();
         failure.map_or(Ok(()), |outcome| outcome.unwrap_or_else(|panic| resume_unwind(panic)))
     }

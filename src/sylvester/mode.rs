@@ -101,12 +101,10 @@ impl<'a> Pass<'a> {
                     let (width, batch) = (width.min(inner - row), batch.min(outer - slice));
                     let slab = &mut slab.as_mut()[..width * middle * last.columns * batch];
                     let start = row + slice * layer * last.columns;
-                    // SAFETY: the runs of a slab belong to its task alone.
-                    let read = |at: usize, len: usize| {
-                        source.map_or_else(
-                            || unsafe { &*target.piece(start + at, len) },
-                            |source| &source[start + at..][..len],
-                        )
+                    let read = |at: usize, len: usize| match source {
+                        Some(source) => &source[start + at..][..len],
+                        // SAFETY: the runs of a slab belong to its task alone.
+                        None => unsafe { &*target.piece(start + at, len) },
                     };
                     self.gather(context.isa, read, width, slab, [first.as_mut(), second.as_mut()]);
                     // SAFETY: as above.

@@ -49,7 +49,7 @@ fn literal_row(operator: &Operator, n: usize, j: usize) -> Vec<Float> {
         })
         .collect();
     let column = |k: usize| {
-        let mut coefficient = Float::with_val(end.prec(), if k % 2 == 0 { 1 } else { -1 });
+        let mut coefficient = Float::with_val(end.prec(), if k.is_multiple_of(2) { 1 } else { -1 });
         (0..=k).fold(Float::new(end.prec()), |sum, l| {
             let sum = sum + &coefficient * &images[l];
             coefficient = -coefficient.clone() * (2 * (k * k - l * l)) / ((2 * l + 1) * (l + 1));

@@ -13,7 +13,8 @@ function check_paper(folder)
         output = output_of(code);
         errors = str2double(regexp(output, '(?<=ans = )\S+', 'match'));
         is_good = isequal(size(errors), size(bounds)) && all(errors <= bounds);
-        fprintf('%-22s %6.2f s, errors %s%s\n', name, str2double(regexp(output, '(?<=Elapsed time is )\S+', 'match')), ...
+        fprintf('%-22s %6.2f s, errors %s%s\n', name, ...
+                str2double(regexp(output, '(?<=Elapsed time is )\S+', 'match')), ...
                 mat2str(errors, 2), repmat(' TOO LARGE', 1, ~is_good));
         passed = passed + is_good;
     end

@@ -22,7 +22,8 @@ function run_tests(varargin)
                 counts(1) = counts(1) + 1;
             catch failure
                 place = failure.stack(strncmp({failure.stack.name}, file{1}, numel(file{1})));
-                fprintf('FAIL %s: %s, line %s\n  %s\n', file{1}, func2str(check{1}), mat2str([place.line]), failure.message);
+                fprintf('FAIL %s: %s, line %s\n  %s\n', file{1}, func2str(check{1}), mat2str([place.line]), ...
+                        failure.message);
                 counts(2) = counts(2) + 1;
             end
         end

@@ -32,7 +32,8 @@ function powers_find_their_grading
     t = [0, 1e-6, 0.3, 2];
     assert_close(chebfrac.fracint(@sqrt, 0.5, t), t * sqrt(pi) / 2, 1e-14);
     for power = [0.37, 1 / 3, 0.5, 1 / sqrt(2), 2.5]
-        assert_close(chebfrac.fracdiff(@(t) 1 + t.^power, 0.3, t), gamma(power + 1) / gamma(power + 0.7) * t.^(power - 0.3), 1e-10);
+        assert_close(chebfrac.fracdiff(@(t) 1 + t.^power, 0.3, t), ...
+                     gamma(power + 1) / gamma(power + 0.7) * t.^(power - 0.3), 1e-10);
     end
     assert_close(chebfrac.fracdiff(@(t) t + t.^1.5, 1.3, [0 0.3 2]), gamma(2.5) / gamma(1.2) * [0 0.3 2].^0.2, 1e-10);
     assert_close(chebfrac.fracdiff(@sqrt, 0.5, t, 'Grading', '1/2'), gamma(1.5) + 0 * t, 1e-13);
@@ -42,7 +43,8 @@ end
 function any_terminal_and_both_derivatives
     t = [-0.5; 1];
     assert_close(chebfrac.fracint(@(t) sqrt(t + 1), 0.5, t, 'Start', -1), (t + 1) * sqrt(pi) / 2, 1e-13);
-    assert_close(chebfrac.fracdiff(@exp, 1.5, t, 'start', -1, 'type', 'RL'), (t + 1).^-1.5 .* mittag_leffler(1, -0.5, t + 1) / exp(1), 1e-12);
+    assert_close(chebfrac.fracdiff(@exp, 1.5, t, 'start', -1, 'type', 'RL'), ...
+                 (t + 1).^-1.5 .* mittag_leffler(1, -0.5, t + 1) / exp(1), 1e-12);
     assert(chebfrac.fracdiff(@cos, 0.5, 0, 'Type', 'rl'), Inf);
     assert(chebfrac.fracdiff(@sin, 0.5, 0, 'Type', 'rl'), 0);
     assert_error(@() chebfrac.fracint(@sin, 0.5, t), 'invalidArgument', 't must.*Start');

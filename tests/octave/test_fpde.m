@@ -6,7 +6,8 @@ function known_equations_meet_the_bar_with_and_without_sizes
     for equation = known_equations
         for sol = [solve_equation(equation, equation.points, 'Nt', 64), solve_equation(equation, [])]
             [err, largest] = true_error(sol, equation.u);
-            assert(err <= 1e-10 * largest && err <= 10 * sol.err + 1e-13 * largest, '%s: error %g, estimate %g', equation.name, err, sol.err);
+            assert(err <= 1e-10 * largest && ...
+                   err <= 10 * sol.err + 1e-13 * largest, '%s: error %g, estimate %g', equation.name, err, sol.err);
             assert(isreal(sol.u) == ~any(strcmp(equation.name, {'complex', 'three kinds'})));
         end
     end
@@ -25,9 +26,11 @@ function the_estimate_is_never_far_below_the_error
     for equation = known_equations
         for setting = {{4, 20, []}, {12, 20, []}, {24, 20, 1}, {24, 20, 0.9}, {48, 4, []}, {48, 7, []}, {8, 10, 0.25}}
             [Nt, points, grading] = setting{1}{:};
-            [sol, message] = with_warning(@() solve_equation(equation, min(points, equation.points), 'Nt', Nt, 'Grading', grading));
+            [sol, message] = with_warning(@() solve_equation(equation, min(points, equation.points), 'Nt', Nt, ...
+                                                             'Grading', grading));
             [err, largest] = true_error(sol, equation.u);
-            assert(err <= 10 * sol.err + 1e-12 * largest, '%s, Nt %d, %d points: error %g, estimate %g', equation.name, Nt, points, err, sol.err);
+            assert(err <= 10 * sol.err + 1e-12 * largest, '%s, Nt %d, %d points: error %g, estimate %g', ...
+                   equation.name, Nt, points, err, sol.err);
             assert(err < 1e-9 * largest || ~isempty(message));
         end
     end
@@ -90,7 +93,8 @@ end
 function format_version_1_still_opens
     % u = t^(1/2) (1 + x) on a graded grid, written out by hand.
     t = [4; 1; 0];
-    sol = struct('version', 1, 'alpha', 0.5, 'grading', 0.5, 'axes', struct('Interval', [0 2], 'Periodic', false, 'Scale', 1), ...
+    sol = struct('version', 1, 'alpha', 0.5, 'grading', 0.5, 'axes', ...
+                 struct('Interval', [0 2], 'Periodic', false, 'Scale', 1), ...
                  't', t, 'x', {{[0; 1; 2]}}, 'u', sqrt(t) * [1 2 3], 'err', 0);
     assert_close(chebfrac.deval(sol, [2 3], [0.5; 1.5]), sqrt([2; 3]) * [1.5 2.5], 1e-14);
 end
@@ -125,16 +129,19 @@ function bad_equations_are_named
     assert_error(@() solve('Source', @(x) x), 'invalidArgument', 'Source.*\(t, x1\)');
     assert_error(@() solve('Source', @(t, x) x^2), 'handleFailed', 'Source.*\.\^');
     assert_error(@() solve('Source', @(t, x) x / (1 + x)), 'notElementwise', 'Source');
-    assert_error(@() chebfrac.fpde(0.5, 1, chebfrac.axis([0 1], 'Points', 9), 0, 'Nt', 8, 'Source', @(t, x) x * t), 'notElementwise', 'Source');
+    assert_error(@() chebfrac.fpde(0.5, 1, chebfrac.axis([0 1], 'Points', 9), 0, 'Nt', 8, 'Source', @(t, x) x * t), ...
+                 'notElementwise', 'Source');
     assert_error(@() solve('Sorce', 1), 'unknownOption', 'did you mean ''Source''');
     assert_error(@() chebfrac.axis([0 1], 'Difusion', 1), 'unknownOption', 'did you mean ''Diffusion''');
     assert_error(@() chebfrac.axis([0 1], 'Reaction', @(t, x) t), 'invalidArgument', 'Reaction.*its own x');
     assert_error(@() chebfrac.axis([0 1], 'Left', {0, 0, 1}), 'invalidArgument', 'Left has c = d = 0');
     assert_error(@() chebfrac.axis([0 Inf], 'Right', {'dirichlet', 0}), 'invalidArgument', 'Right.*infinite');
-    assert_error(@() chebfrac.axis([0 1], 'Periodic', true, 'Left', {'neumann', 0}), 'invalidArgument', 'Left.*periodic');
+    assert_error(@() chebfrac.axis([0 1], 'Periodic', true, 'Left', {'neumann', 0}), 'invalidArgument', ...
+                 'Left.*periodic');
     assert_error(@() chebfrac.axis([1 0]), 'invalidArgument', 'reversed');
     assert_error(@() chebfrac.axis([1 1]), 'invalidArgument', 'empty');
     for d = [4 12]
-        assert_error(@() chebfrac.fpde(0.5, 1, repmat({chebfrac.axis([0 1], 'Points', 1000)}, 1, d), 0), 'outOfMemory', '1000 x 1000.*GB');
+        assert_error(@() chebfrac.fpde(0.5, 1, repmat({chebfrac.axis([0 1], 'Points', 1000)}, 1, d), 0), ...
+                     'outOfMemory', '1000 x 1000.*GB');
     end
 end

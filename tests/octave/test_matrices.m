@@ -5,7 +5,8 @@ end
 function largest_entries_are_the_papers
     [hatD, D] = CaputoMatrix(100, 0.37, 1.2, 100);
     [hatE, E] = RiemannLiouvilleMatrix(100, 0.37, 1.2, 5);
-    assert(cellfun(@(A) max(abs(A(:))), {hatD, D, hatE, E}), [46.0508, 26.2840, 1.2029, 0.19984], [5e-5, 5e-5, 5e-5, 5e-6]);
+    assert(cellfun(@(A) max(abs(A(:))), {hatD, D, hatE, E}), [46.0508, 26.2840, 1.2029, 0.19984], ...
+           [5e-5, 5e-5, 5e-5, 5e-6]);
 end
 
 function fast_waves_stay_accurate_up_to_degree_1000
@@ -56,7 +57,8 @@ end
 
 function space_matrices_follow_their_conventions
     [x, DM] = herdif(16, 2, 1.4);
-    assert_close([x(end), DM(1, 2, 1), DM(1, 1, 2), DM(1, 2, 2)], [3.3490992423613, 1.516874204469111, -7.196941743904393, 5.184052545365732], 1e-13);
+    assert_close([x(end), DM(1, 2, 1), DM(1, 1, 2), DM(1, 2, 2)], ...
+                 [3.3490992423613, 1.516874204469111, -7.196941743904393, 5.184052545365732], 1e-13);
     assert_close(lagdif(3, 1, 2), [0; 2 - sqrt(2); 2 + sqrt(2)] / 2, eps);
     assert(nthargout(1:2, @chebdif, 3, 1), {[1; 0; -1], [3 -4 1; 1 0 -1; -1 4 -3] / 2});
     [x, D] = fourdif(6, 1);

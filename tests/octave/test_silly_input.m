@@ -21,12 +21,15 @@ function each_argument_of_each_function_survives_anything
              'lyap', 2, {'A', 2, 'Q', 2, 'C', [], 'E', 2}
              'chebfrac.diffmat', 3, {'N', 2, 'alpha', 1, 'T', 2, 'option', 'Grading', 'Grading', 1}
              'chebfrac.intmat', 3, {'N', 2, 'alpha', 2, 'T', 2, 'option', 'Grading', 'Grading', 1}
-             'chebfrac.fracdiff', 3, {'f', @sin, 'alpha', 2, 't', 2, '', 'Type', 'Type', 'rl', '', 'Start', 'Start', 0, '', 'Tol', 'Tol', 2}
+             'chebfrac.fracdiff', 3, ...
+             {'f', @sin, 'alpha', 2, 't', 2, '', 'Type', 'Type', 'rl', '', 'Start', 'Start', 0, '', 'Tol', 'Tol', 2}
              'chebfrac.fracint', 3, {'f', [1 1 1], 'alpha', 2, 't', 2, '', 'End', 'End', 2, '', 'Grading', 'Grading', 1}
-             'chebfrac.axis', 1, {'interval', [0 1], '', 'Points', 'Points', 3, '', 'Diffusion', 'Diffusion', 2, '', 'Left', 'Left', [], ...
+             'chebfrac.axis', 1, {'interval', [0 1], '', 'Points', 'Points', 3, '', 'Diffusion', 'Diffusion', 2, '', ...
+                                  'Left', 'Left', [], ...
                                   '', 'Scale', 'Scale', 1, '', 'Periodic', 'Periodic', false}
-             'chebfrac.fpde', 4, {'alpha|ut0', 1, 'T', 2, 'ax', ax, 'u0', @sin, '', 'Source', 'Source', 2, '', 'Nt', 'Nt', 2, ...
-                                  '', 'Tol', 'Tol', 0.5, '', 'Grading', 'Grading', 1, '', 'Progress', 'Progress', false}
+             'chebfrac.fpde', 4, ...
+             {'alpha|ut0', 1, 'T', 2, 'ax', ax, 'u0', @sin, '', 'Source', 'Source', 2, '', 'Nt', 'Nt', 2, ...
+              '', 'Tol', 'Tol', 0.5, '', 'Grading', 'Grading', 1, '', 'Progress', 'Progress', false}
              'chebfrac.deval', 3, {'sol', sol, 't', 1, 'x1', 2}};
     warning('off', 'chebfrac:unresolved');
     restore = onCleanup(@() warning('error', 'chebfrac:unresolved'));
@@ -44,7 +47,8 @@ function each_argument_of_each_function_survives_anything
             end
             if isnumeric(good{k}) && isequal(good{k}, round(good{k}))
                 for form = {@single, @int8, @uint64, @sparse, @(x) complex(x, 0)}
-                    assert(isequaln(with(form{1}(good{k})), clean), '%s changes with %s of argument %d', name, func2str(form{1}), k);
+                    assert(isequaln(with(form{1}(good{k})), clean), '%s changes with %s of argument %d', name, ...
+                           func2str(form{1}), k);
                 end
             end
         end
@@ -56,7 +60,9 @@ function each_argument_of_each_function_survives_anything
         survive(@(value) chebfrac.axis([0 1], 'Left', {value, value, value}), value{1}, 'Left', 'chebfrac.axis');
         survive(@(value) chebfrac.fracint(@(t) value, 0.5, 1), value{1}, 'f', 'chebfrac.fracint');
         for field = fieldnames(sol)'
-            survive(@(value) chebfrac.deval(cell2struct(replaced(struct2cell(sol), strcmp(fieldnames(sol), field), value), fieldnames(sol)), 0, 0), value{1}, 'sol', 'chebfrac.deval');
+            survive(@(value) chebfrac.deval(cell2struct(replaced(struct2cell(sol), strcmp(fieldnames(sol), field), ...
+                                                                 value), fieldnames(sol)), 0, 0), value{1}, 'sol', ...
+                    'chebfrac.deval');
         end
     end
 end
@@ -71,8 +77,10 @@ end
 
 function the_gateway_survives_direct_calls
     values = [silly_values, {0, 1, 1, 1, 2, [1 1 1], [2 2], 1:4}];
-    commands = {'matrices', 6; 'sylvester', 3; 'product', 4; 'igamma', 2; 'space', 5; 'fractional', 6; 'parse', 1; 'pde_create', 6
-                'pde_grid', 2; 'pde_set', 4; 'pde_solve', 4; 'pde_refine', 1; 'pde_evaluate', 4; 'pde_destroy', 1; 'none', 0};
+    commands = {'matrices', 6; 'sylvester', 3; 'product', 4; 'igamma', 2; 'space', 5; 'fractional', 6; 'parse', ...
+                1; 'pde_create', 6
+                'pde_grid', 2; 'pde_set', 4; 'pde_solve', 4; 'pde_refine', 1; 'pde_evaluate', 4; 'pde_destroy', ...
+                1; 'none', 0};
     for command = commands'
         for trial = 1:400
             inputs = values(randi(numel(values), 1, command{2}));

@@ -49,7 +49,8 @@ end
 
 function forms_that_people_type_give_the_same_result
     expected = sylvesterND({full(eye(3)), [2 1; 0 3]}, [1 4; 2 5; 3 6]);
-    for AA = {{eye(3); sparse([2 1; 0 3])}, {speye(3), single([2 1; 0 3])}, {eye(3) > 0, int8([2 1; 0 3])}, {eye(3)(:, [1 2 3]), [2 1; 0 3]}}
+    for AA = {{eye(3); sparse([2 1; 0 3])}, {speye(3), single([2 1; 0 3])}, {eye(3) > 0, int8([2 1; 0 3])}, ...
+              {eye(3)(:, [1 2 3]), [2 1; 0 3]}}
         for B = {reshape(1:6, 3, 2), sparse([1 4; 2 5; 3 6]), uint16([1 4; 2 5; 3 6])}
             assert(sylvesterND(AA{1}, B{1}), expected);
         end
@@ -64,7 +65,8 @@ function lyap_has_three_forms
     assert_close(lyap(single(1 + 2i), 3 + 4i), -1.5 - 2i, eps);
     assert_close(lyap([2 5; -1 2], 3, [1i; 2]), -[5 5; -1 5] \ [1i; 2], 1e-15);
     for is_complex = [0 1]
-        [A, Q, E] = deal(random(is_complex, [9 9]), random(is_complex, [9 9]), random(is_complex, [9 9]) * diag(logspace(0, -5, 9)));
+        [A, Q, E] = deal(random(is_complex, [9 9]), random(is_complex, [9 9]), ...
+                         random(is_complex, [9 9]) * diag(logspace(0, -5, 9)));
         X = lyap(A, Q);
         assert(norm(A * X + X * A' + Q) < 1e-13 * norm(X));
         [X, scale] = lyap(A, Q + Q', [], E);
@@ -82,6 +84,6 @@ function bad_equations_are_named
     assert_error(@() sylvesterND(num2cell(ones(1, 65)), 1), 'limit', 'AA');
     assert_error(@() sylvesterND({speye(1e6)}, ones(1e6, 1)), 'limit', 'AA\{1\}');
     assert_error(@() multND1(1e300, 1e300), 'overflow', 'A times X');
-    assert_error(@() multND1(ones(1e6, 1), ones(1, 1e6)), 'outOfMemory', 'GB');
+    assert_error(@() multND1(ones(1e6, 1), ones(1, 1e6)), 'outOfMemory', 'memory');
     assert_error(@() lyap([0 1; -1 0], eye(2)), 'singular', 'singular');
 end

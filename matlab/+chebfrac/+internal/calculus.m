@@ -12,7 +12,8 @@ function [y, err] = calculus(caller, kind, f, alpha, t, settings)
             chebfrac.internal.fail(caller, 'invalidArgument', 'End must be after Start = %g, but is %g', start, last);
         end
     elseif ~is_handle
-        chebfrac.internal.fail(caller, 'missingArgument', 'f must be a function handle, or samples at the nodes with the option End');
+        chebfrac.internal.fail(caller, 'missingArgument', ...
+                               'f must be a function handle, or samples at the nodes with the option End');
     elseif any(t(:) > start)
         last = max(t(:));
     else
@@ -20,14 +21,17 @@ function [y, err] = calculus(caller, kind, f, alpha, t, settings)
     end
     outside = find(~(t >= start & t <= last + 4 * eps(last)), 1);
     if ~isempty(outside)
-        chebfrac.internal.fail(caller, 'invalidArgument', 't must be finite and lie in [%g, %g], from Start to End, but holds %g', start, last, t(outside));
+        chebfrac.internal.fail(caller, 'invalidArgument', ...
+                               't must be finite and lie in [%g, %g], from Start to End, but holds %g', start, last, ...
+                               t(outside));
     end
     job.caller = caller;
     job.kind = kind;
     job.order = order;
     job.length = last - start;
     job.t = min(t(:) - start, job.length);
-    job.names = {'n', 'numel(f) - 1', 't_end', 'End - Start', 'grading', 'Grading', 'rl_matrix', 'chebfrac.fracint', 'caputo_matrix', 'chebfrac.fracdiff'};
+    job.names = {'n', 'numel(f) - 1', 't_end', 'End - Start', 'grading', 'Grading', 'rl_matrix', 'chebfrac.fracint', ...
+                 'caputo_matrix', 'chebfrac.fracdiff'};
     if is_handle
         f = chebfrac.internal.as_function(caller, 'f', f, {'t'});
         at = @(times) chebfrac.internal.sample(caller, 'f', f, {min(start + times, last)}, {'t'}) + zeros(size(times));
@@ -35,7 +39,8 @@ function [y, err] = calculus(caller, kind, f, alpha, t, settings)
         advice = 'f is not smooth, or oscillates too fast; split the interval where it is rough, or give a Grading';
     else
         if ~isvector(f) || numel(f) < 2
-            chebfrac.internal.fail(caller, 'invalidArgument', 'f must be a vector of at least 2 samples, but is %s', chebfrac.internal.describe(f));
+            chebfrac.internal.fail(caller, 'invalidArgument', 'f must be a vector of at least 2 samples, but is %s', ...
+                                   chebfrac.internal.describe(f));
         end
         [y, err, is_resolved] = evaluate(job, grading, chebfrac.internal.as_array(caller, 'f', f));
         advice = 'give more samples, or use a Grading';
@@ -47,7 +52,8 @@ function [y, err] = calculus(caller, kind, f, alpha, t, settings)
 end
 
 function [y, err, is_resolved] = evaluate(job, grading, samples)
-    [y, err] = chebfrac.internal.native(job.caller, job.names, 'fractional', job.kind, job.alpha, job.length, grading, samples, job.t);
+    [y, err] = chebfrac.internal.native(job.caller, job.names, 'fractional', job.kind, job.alpha, job.length, ...
+                                        grading, samples, job.t);
     % A result near zero, as for a constant, is judged by the size that it has for other f.
     natural = max(abs(samples)) * job.length^(job.order * (2 * (job.kind == 2) - 1)) / gamma(1 + job.order);
     is_resolved = err <= job.tolerance * max([abs(y(isfinite(y))); natural]);
@@ -69,9 +75,11 @@ function [y, err, is_resolved] = adapt(job, at, given)
             if n > 1024 && number ~= 1
                 continue
             end
-            [~, ~, nodes] = chebfrac.internal.native(job.caller, job.names, 'matrices', 2, n, 0, job.length, gradings{k}, [0 0 1]);
+            [~, ~, nodes] = chebfrac.internal.native(job.caller, job.names, 'matrices', 2, n, 0, job.length, ...
+                                                     gradings{k}, [0 0 1]);
             samples = at(nodes);
-            fit = @(times) chebfrac.internal.native(job.caller, job.names, 'fractional', 2, 0, job.length, gradings{k}, samples, times);
+            fit = @(times) chebfrac.internal.native(job.caller, job.names, 'fractional', 2, 0, job.length, ...
+                                                    gradings{k}, samples, times);
             [~, ~, misfit] = fit([]);
             if misfit == 0
                 misfit = max(abs(fit(probes) - expected)) / max([abs([samples; expected]); realmin]);

@@ -31,7 +31,8 @@ function condition = checked_condition(caller, name, condition, is_open)
     if isnumeric(condition) && isempty(condition)
         return
     elseif is_open
-        chebfrac.internal.fail(caller, 'invalidArgument', '%s is a condition on an infinite or periodic end, which takes none', name);
+        chebfrac.internal.fail(caller, 'invalidArgument', ...
+                               '%s is a condition on an infinite or periodic end, which takes none', name);
     end
     if iscell(condition) && numel(condition) == 2
         kind = chebfrac.internal.as_char(condition{1});

@@ -4,6 +4,7 @@ function [hat, nodal, t] = matrices(caller, kind, wanted, names, N, alpha, T, gr
     N = chebfrac.internal.as_count(caller, 'N', N, 1);
     alpha = chebfrac.internal.as_parameter(caller, names{1}, alpha);
     T = chebfrac.internal.as_parameter(caller, 'T', T);
-    names = {'n', 'N', 'alpha', names{1}, 't_end', 'T', 'grading', 'Grading', 'rl_matrix', names{2}, 'caputo_matrix', names{2}};
+    names = {'n', 'N', 'alpha', names{1}, 't_end', 'T', 'grading', 'Grading', 'rl_matrix', names{2}, ...
+             'caputo_matrix', names{2}};
     [hat, nodal, t] = chebfrac.internal.native(caller, names, 'matrices', kind, N, alpha, T, grading, double(wanted));
 end

@@ -10,7 +10,8 @@ function settings = options(caller, settings, pairs)
         match = strcmpi(name, names);
         if ~any(match)
             [~, nearest] = min(cellfun(@(known) edit_distance(lower(name(1:min(end, 40))), lower(known)), names));
-            chebfrac.internal.fail(caller, 'unknownOption', 'the option %s is unknown; did you mean ''%s''? The options are %s', ...
+            chebfrac.internal.fail(caller, 'unknownOption', ...
+                                   'the option %s is unknown; did you mean ''%s''? The options are %s', ...
                                    chebfrac.internal.describe(name), names{nearest}, strjoin(names', ', '));
         elseif k == numel(pairs)
             chebfrac.internal.fail(caller, 'missingArgument', 'the option %s has no value', names{match});

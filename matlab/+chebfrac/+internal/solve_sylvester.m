@@ -7,5 +7,6 @@ function X = solve_sylvester(caller, names, factors, B)
     catch failure
         chebfrac.internal.pass_on(caller, names{1}, failure);
     end
-    X = chebfrac.internal.native(caller, {'a', names{1}, 'b', names{2}, 'dims', ['size(' names{2} ')']}, 'sylvester', dims, packed, B);
+    X = chebfrac.internal.native(caller, {'a', names{1}, 'b', names{2}, 'dims', ['size(' names{2} ')']}, ...
+                                 'sylvester', dims, packed, B);
 end

@@ -94,7 +94,8 @@ function [status, results] = product(dims, mode, a, x)
     result_dims = dims;
     result_dims(mode + 1) = size(a, 1);
     y = room(result_dims, is_complex);
-    status = call('mode_product', numel(dims), uint64(dims), mode, size(a, 1), ~isreal(a), interleaved(a, ~isreal(a)), ...
+    status = call('mode_product', numel(dims), uint64(dims), mode, size(a, 1), ~isreal(a), ...
+                  interleaved(a, ~isreal(a)), ...
                   is_complex, interleaved(x, is_complex), y, defaults);
     results = {contents(y, result_dims, is_complex)};
 end
@@ -130,7 +131,7 @@ end
 function [status, results] = parse(formula)
     value = room(1, false);
     % A space keeps empty text from becoming NULL.
-    status = call('parse', [formula, blanks(isempty(formula))], value);
+    status = call('parse', [formula, repmat(' ', 1, double(isempty(formula)))], value);
     results = {value.Value};
 end
 
@@ -164,7 +165,8 @@ function [status, results] = pde_grid(id, direction)
 end
 
 function [status, results] = pde_set(id, field, direction, values)
-    status = call('pde_set', id.pde, field, direction, numel(values), ~isreal(values), interleaved(values, ~isreal(values)));
+    status = call('pde_set', id.pde, field, direction, numel(values), ~isreal(values), ...
+                  interleaved(values, ~isreal(values)));
     results = {};
 end
 
@@ -189,7 +191,8 @@ end
 
 function [status, results] = pde_evaluate(id, u, counts, points)
     values = room(counts, ~isreal(u));
-    status = call('pde_evaluate', id.pde, ~isreal(u), interleaved(u, ~isreal(u)), uint64(counts), interleaved(points, false), values, defaults);
+    status = call('pde_evaluate', id.pde, ~isreal(u), interleaved(u, ~isreal(u)), uint64(counts), ...
+                  interleaved(points, false), values, defaults);
     results = {contents(values, counts, ~isreal(u))};
 end
 

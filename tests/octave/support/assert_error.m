@@ -3,7 +3,8 @@ function assert_error(action, reason, pattern)
     try
         action();
     catch failure
-        assert(strcmp(failure.identifier, ['chebfrac:' reason]) && ~isempty(regexp(failure.message, pattern, 'once')), ...
+        assert(strcmp(failure.identifier, ['chebfrac:' reason]) && ...
+               ~isempty(regexp(failure.message, pattern, 'once')), ...
                '%s raised %s: %s', func2str(action), failure.identifier, failure.message);
         return
     end

@@ -4,5 +4,6 @@ function sol = solve_equation(equation, points, varargin)
     for j = 1:numel(axes)
         axes{j} = chebfrac.axis(axes{j}{:}, 'Points', points(j:min(j, end)));
     end
-    sol = chebfrac.fpde(equation.alpha, equation.T, axes, equation.initial, 'Source', equation.h, 'Progress', false, varargin{:});
+    sol = chebfrac.fpde(equation.alpha, equation.T, axes, equation.initial, 'Source', equation.h, 'Progress', false, ...
+                        varargin{:});
 end

@@ -1,0 +1,291 @@
+! Fortran interface to chebfrac. chebfrac.h documents each function.
+!
+! Leave out an optional argument where C passes NULL. An array of type(*) is real(c_double), or
+! complex(c_double_complex) if its is_complex flag is 1. Modes and directions count as in C.
+module chebfrac
+  use, intrinsic :: iso_c_binding
+  implicit none
+
+  integer(c_int32_t), parameter :: CHEBFRAC_HERMITE = 1
+  integer(c_int32_t), parameter :: CHEBFRAC_LAGUERRE = 2
+  integer(c_int32_t), parameter :: CHEBFRAC_CHEBYSHEV = 3
+  integer(c_int32_t), parameter :: CHEBFRAC_FOURIER = 4
+  integer(c_int32_t), parameter :: CHEBFRAC_INITIAL_VALUE = 1
+  integer(c_int32_t), parameter :: CHEBFRAC_INITIAL_RATE = 2
+  integer(c_int32_t), parameter :: CHEBFRAC_DIFFUSION = 3
+  integer(c_int32_t), parameter :: CHEBFRAC_ADVECTION = 4
+  integer(c_int32_t), parameter :: CHEBFRAC_REACTION = 5
+  integer(c_int32_t), parameter :: CHEBFRAC_LEFT_CONDITION = 6
+  integer(c_int32_t), parameter :: CHEBFRAC_RIGHT_CONDITION = 7
+  integer(c_int32_t), parameter :: CHEBFRAC_LEFT_VALUE = 8
+  integer(c_int32_t), parameter :: CHEBFRAC_RIGHT_VALUE = 9
+  integer(c_int32_t), parameter :: CHEBFRAC_OK = 0
+  integer(c_int32_t), parameter :: CHEBFRAC_INVALID_ARGUMENT = 1
+  integer(c_int32_t), parameter :: CHEBFRAC_NULL_POINTER = 2
+  integer(c_int32_t), parameter :: CHEBFRAC_NOT_FINITE = 3
+  integer(c_int32_t), parameter :: CHEBFRAC_SINGULAR = 4
+  integer(c_int32_t), parameter :: CHEBFRAC_NO_CONVERGENCE = 5
+  integer(c_int32_t), parameter :: CHEBFRAC_OUT_OF_MEMORY = 6
+  integer(c_int32_t), parameter :: CHEBFRAC_OVERFLOW = 7
+  integer(c_int32_t), parameter :: CHEBFRAC_CANCELLED = 8
+  integer(c_int32_t), parameter :: CHEBFRAC_LIMIT = 9
+  integer(c_int32_t), parameter :: CHEBFRAC_INTERNAL = 10
+  integer(c_int32_t), parameter :: CHEBFRAC_CAPUTO = 1
+  integer(c_int32_t), parameter :: CHEBFRAC_RL_INTEGRAL = 2
+  integer(c_int32_t), parameter :: CHEBFRAC_RL_DERIVATIVE = 3
+
+  ! The defaults are set already, size among them: 72 bytes on a 64-bit machine.
+  type, bind(C) :: chebfrac_options
+    integer(c_size_t) :: size = 7 * c_sizeof(c_null_ptr) + 16
+    integer(c_size_t) :: threads = 0
+    real(c_double) :: grading = 0
+    type(c_ptr) :: alpha_text = c_null_ptr
+    type(c_ptr) :: t_end_text = c_null_ptr
+    type(c_ptr) :: grading_text = c_null_ptr
+    type(c_funptr) :: progress = c_null_funptr
+    type(c_ptr) :: progress_data = c_null_ptr
+    integer(c_int64_t) :: recognize = 0
+  end type
+
+  abstract interface
+    integer(c_int32_t) function chebfrac_progress(fraction, data) bind(C)
+      import
+      real(c_double), value :: fraction
+      type(c_ptr), value :: data
+    end function
+  end interface
+
+  interface
+    integer(c_int32_t) function sylvester_nd(ndim, dims, a, b, x) bind(C)
+      import
+      integer(c_size_t), value :: ndim
+      integer(c_size_t), intent(in) :: dims(*)
+      complex(c_double_complex), intent(in) :: a(*), b(*)
+      complex(c_double_complex), intent(inout) :: x(*)
+    end function
+
+    integer(c_int32_t) function caputo_matrix(n, alpha, t_end, hat, nodal, t) bind(C)
+      import
+      integer(c_size_t), value :: n
+      real(c_double), value :: alpha, t_end
+      real(c_double), intent(inout), optional :: hat(*), nodal(*), t(*)
+    end function
+
+    integer(c_int32_t) function rl_matrix(n, alpha, t_end, hat, nodal, t) bind(C)
+      import
+      integer(c_size_t), value :: n
+      real(c_double), value :: alpha, t_end
+      real(c_double), intent(inout), optional :: hat(*), nodal(*), t(*)
+    end function
+
+    integer(c_int32_t) function chebfrac_space_matrices(family, n, first_order, last_order, &
+        scale, x, matrices, options) bind(C)
+      import
+      integer(c_int32_t), value :: family
+      integer(c_size_t), value :: n, first_order, last_order
+      real(c_double), value :: scale
+      real(c_double), intent(inout), optional :: x(*), matrices(*)
+      type(chebfrac_options), intent(in), optional :: options
+    end function
+
+    integer(c_int32_t) function chebfrac_igamma(count, a, z, value, options) bind(C)
+      import
+      integer(c_size_t), value :: count
+      real(c_double), intent(in) :: a(*)
+      complex(c_double_complex), intent(in) :: z(*)
+      complex(c_double_complex), intent(inout) :: value(*)
+      type(chebfrac_options), intent(in), optional :: options
+    end function
+
+    integer(c_int32_t) function chebfrac_parse(formula, value) bind(C)
+      import
+      character(kind=c_char), intent(in) :: formula(*)
+      real(c_double), intent(out) :: value
+    end function
+
+    type(c_ptr) function chebfrac_last_error() bind(C)
+      import
+    end function
+
+    type(c_ptr) function chebfrac_version() bind(C)
+      import
+    end function
+
+    integer(c_int32_t) function chebfrac_sylvester_nd_real(ndim, dims, a, b, x) bind(C)
+      import
+      integer(c_size_t), value :: ndim
+      integer(c_size_t), intent(in) :: dims(*)
+      real(c_double), intent(in) :: a(*), b(*)
+      real(c_double), intent(inout) :: x(*)
+    end function
+
+    integer(c_int32_t) function chebfrac_plan_create(ndim, dims, is_complex, a, options, plan) &
+        bind(C)
+      import
+      integer(c_size_t), value :: ndim
+      integer(c_size_t), intent(in) :: dims(*)
+      integer(c_int32_t), value :: is_complex
+      type(*), intent(in) :: a(*)
+      type(chebfrac_options), intent(in), optional :: options
+      type(c_ptr), intent(out) :: plan
+    end function
+
+    integer(c_int32_t) function chebfrac_plan_solve(plan, is_complex, b, x, options) bind(C)
+      import
+      type(c_ptr), value :: plan
+      integer(c_int32_t), value :: is_complex
+      type(*), intent(in) :: b(*)
+      type(*), intent(inout) :: x(*)
+      type(chebfrac_options), intent(in), optional :: options
+    end function
+
+    subroutine chebfrac_plan_destroy(plan) bind(C)
+      import
+      type(c_ptr), value :: plan
+    end subroutine
+
+    integer(c_int32_t) function chebfrac_mode_product(ndim, dims, mode, rows, a_is_complex, a, &
+        is_complex, x, y, options) bind(C)
+      import
+      integer(c_size_t), value :: ndim
+      integer(c_size_t), intent(in) :: dims(*)
+      integer(c_size_t), value :: mode, rows
+      integer(c_int32_t), value :: a_is_complex
+      type(*), intent(in) :: a(*)
+      integer(c_int32_t), value :: is_complex
+      type(*), intent(in) :: x(*)
+      type(*), intent(inout) :: y(*)
+      type(chebfrac_options), intent(in), optional :: options
+    end function
+
+    integer(c_int32_t) function chebfrac_caputo_matrix_opts(n, alpha, t_end, hat, nodal, t, &
+        options) bind(C)
+      import
+      integer(c_size_t), value :: n
+      real(c_double), value :: alpha, t_end
+      real(c_double), intent(inout), optional :: hat(*), nodal(*), t(*)
+      type(chebfrac_options), intent(in), optional :: options
+    end function
+
+    integer(c_int32_t) function chebfrac_rl_matrix_opts(n, alpha, t_end, hat, nodal, t, &
+        options) bind(C)
+      import
+      integer(c_size_t), value :: n
+      real(c_double), value :: alpha, t_end
+      real(c_double), intent(inout), optional :: hat(*), nodal(*), t(*)
+      type(chebfrac_options), intent(in), optional :: options
+    end function
+
+    integer(c_int32_t) function chebfrac_fractional(kind, n, alpha, t_end, is_complex, f, &
+        count, t, y, error, tail, options) bind(C)
+      import
+      integer(c_int32_t), value :: kind
+      integer(c_size_t), value :: n
+      real(c_double), value :: alpha, t_end
+      integer(c_int32_t), value :: is_complex
+      type(*), intent(in) :: f(*)
+      integer(c_size_t), value :: count
+      real(c_double), intent(in) :: t(*)
+      type(*), intent(inout) :: y(*)
+      real(c_double), intent(out), optional :: error, tail
+      type(chebfrac_options), intent(in), optional :: options
+    end function
+
+    integer(c_int32_t) function chebfrac_pde_create(alpha, t_end, nt, tolerance, options, pde) &
+        bind(C)
+      import
+      real(c_double), value :: alpha, t_end
+      integer(c_size_t), value :: nt
+      real(c_double), value :: tolerance
+      type(chebfrac_options), intent(in), optional :: options
+      type(c_ptr), intent(out) :: pde
+    end function
+
+    integer(c_int32_t) function chebfrac_pde_add_axis(pde, lower, upper, periodic, points, &
+        scale) bind(C)
+      import
+      type(c_ptr), value :: pde
+      real(c_double), value :: lower, upper
+      integer(c_int32_t), value :: periodic
+      integer(c_size_t), value :: points
+      real(c_double), value :: scale
+    end function
+
+    integer(c_int32_t) function chebfrac_pde_grid(pde, direction, count, nodes, grading, &
+        options) bind(C)
+      import
+      type(c_ptr), value :: pde
+      integer(c_size_t), value :: direction
+      integer(c_size_t), intent(out), optional :: count
+      real(c_double), intent(inout), optional :: nodes(*)
+      real(c_double), intent(out), optional :: grading
+      type(chebfrac_options), intent(in), optional :: options
+    end function
+
+    integer(c_int32_t) function chebfrac_pde_set(pde, field, direction, count, is_complex, &
+        values) bind(C)
+      import
+      type(c_ptr), value :: pde
+      integer(c_int32_t), value :: field
+      integer(c_size_t), value :: direction, count
+      integer(c_int32_t), value :: is_complex
+      type(*), intent(in) :: values(*)
+    end function
+
+    integer(c_int32_t) function chebfrac_pde_solve(pde, is_complex, source, u, options) &
+        bind(C)
+      import
+      type(c_ptr), value :: pde
+      integer(c_int32_t), value :: is_complex
+      type(*), intent(in), optional :: source(*)
+      type(*), intent(inout) :: u(*)
+      type(chebfrac_options), intent(in), optional :: options
+    end function
+
+    integer(c_int32_t) function chebfrac_pde_estimate(pde, errors, size) bind(C)
+      import
+      type(c_ptr), value :: pde
+      real(c_double), intent(inout), optional :: errors(*)
+      real(c_double), intent(out), optional :: size
+    end function
+
+    integer(c_int32_t) function chebfrac_pde_refine(pde, again, options) bind(C)
+      import
+      type(c_ptr), value :: pde
+      integer(c_int32_t), intent(out) :: again
+      type(chebfrac_options), intent(in), optional :: options
+    end function
+
+    integer(c_int32_t) function chebfrac_pde_evaluate(pde, is_complex, u, counts, points, &
+        values, options) bind(C)
+      import
+      type(c_ptr), value :: pde
+      integer(c_int32_t), value :: is_complex
+      type(*), intent(in) :: u(*)
+      integer(c_size_t), intent(in) :: counts(*)
+      real(c_double), intent(in) :: points(*)
+      type(*), intent(inout) :: values(*)
+      type(chebfrac_options), intent(in), optional :: options
+    end function
+
+    subroutine chebfrac_pde_destroy(pde) bind(C)
+      import
+      type(c_ptr), value :: pde
+    end subroutine
+  end interface
+
+contains
+
+  ! The text of chebfrac_last_error, as a Fortran string.
+  function chebfrac_error_message() result(message)
+    character(:), allocatable :: message
+    character(kind=c_char), pointer :: text(:)
+    integer :: k
+    call c_f_pointer(chebfrac_last_error(), text, [1024])
+    message = ''
+    do k = 1, size(text)
+      if (text(k) == c_null_char) exit
+      message = message // text(k)
+    end do
+  end function
+end module

@@ -1,0 +1,47 @@
+! The parts of the module that the example does not use: options, callbacks, plans and errors.
+module callbacks
+  use chebfrac
+  implicit none
+contains
+  integer(c_int32_t) function cancel(fraction, data) bind(C)
+    real(c_double), value :: fraction
+    type(c_ptr), value :: data
+    cancel = merge(1, 0, fraction <= 1 .and. .not. c_associated(data))
+  end function
+end module
+
+program test_module
+  use callbacks
+  implicit none
+  integer(c_size_t), parameter :: one = 1, two = 2
+  character(kind=c_char, len=4), target :: half = '1/2' // c_null_char
+  type(chebfrac_options) :: options
+  type(c_ptr) :: plan
+  real(c_double) :: t(3), nodal(3, 3), factor(2, 2), x(2)
+  complex(c_double_complex) :: z(2)
+  integer :: passed = 0
+
+  call check(options%size == c_sizeof(options))
+  options%grading_text = c_loc(half)
+  call check(chebfrac_rl_matrix_opts(two, 0.5d0, 4d0, t=t, options=options) == CHEBFRAC_OK)
+  call check(maxval(abs(t - [4, 1, 0])) < 1d-15)
+  options%progress = c_funloc(cancel)
+  call check(chebfrac_rl_matrix_opts(two, 0.5d0, 4d0, nodal=nodal, options=options) == CHEBFRAC_CANCELLED)
+  call check(caputo_matrix(two, -1d0, 1d0) == CHEBFRAC_INVALID_ARGUMENT)
+  call check(index(chebfrac_error_message(), 'alpha must') == 1)
+
+  factor = reshape([0, -1, 2, 0], [2, 2])
+  call check(chebfrac_plan_create(one, [two], 0, factor, plan=plan) == CHEBFRAC_OK)
+  call check(chebfrac_plan_solve(plan, 0, [4d0, 3d0], x) == CHEBFRAC_OK)
+  call check(chebfrac_plan_solve(plan, 1, [(0d0, 2d0), (1d0, 0d0)], z) == CHEBFRAC_OK)
+  call check(maxval(abs(x - [-3, 2])) + maxval(abs(z - [(-1, 0), (0, 1)])) < 1d-14)
+  call chebfrac_plan_destroy(plan)
+  print '(i0, a)', passed, ' passed, 0 failed'
+
+contains
+  subroutine check(holds)
+    logical, intent(in) :: holds
+    if (.not. holds) error stop passed + 1
+    passed = passed + 1
+  end subroutine
+end program
