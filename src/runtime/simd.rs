@@ -174,11 +174,11 @@ impl<S: Simd> Lanes<S> {
         Self(self.0, self.0.abs_f64s(self.1))
     }
 
-    /// Zero in the lanes whose magnitude is below `floor`.
+    /// Zero in the lanes where the magnitude of `gauge` is below `floor`.
     #[inline(always)]
-    pub fn flush_below(self, floor: Self) -> Self {
-        let small = self.0.less_than_f64s(self.abs().1, floor.1);
-        Self(self.0, self.0.select_f64s(small, self.0.splat_f64s(0.0), self.1))
+    pub fn zero_where_below(self, gauge: Self, floor: Self) -> Self {
+        let keep = self.0.greater_than_or_equal_f64s(gauge.abs().1, floor.1);
+        Self(self.0, self.0.select_f64s(keep, self.1, self.0.splat_f64s(0.0)))
     }
 
     /// Multiplies by i, reading the lanes as interleaved complex numbers.

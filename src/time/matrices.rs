@@ -10,15 +10,15 @@ use crate::number::{
     Circle, Dct, Dd, Fixed, Point, Scaled, all_finite, binary_exponent, power_of_two,
 };
 use crate::runtime::memory::{self, Aligned};
-use crate::runtime::simd::{Doubles, Lanes, MAX_LANES, dispatch, vectorize};
+use crate::runtime::simd::{Doubles, Lanes, MAX_LANES, dispatch, prefetch, vectorize};
 use crate::runtime::{Context, Result, Shared, ensure};
 use pulp::Simd;
 
 /// Rows j and j + PARTNER share a complex transform, and with it their rounding errors. The
 /// distance is the same for every vector width, so that the bits are too.
 const PARTNER: usize = MAX_LANES;
-/// Rows that are written together, to fill whole cache lines of the column-major outputs.
-const BLOCK: usize = 4 * PARTNER;
+/// Rows that are written together: two cache lines of each column of the outputs.
+const BLOCK: usize = 2 * PARTNER;
 /// Transform outputs below this, for a row of norm 1, are rounding noise around an exact zero.
 const NOISE: f64 = 1e-28;
 
@@ -170,45 +170,38 @@ impl Build<'_> {
                 memory::filled(dct.as_ref().map_or(size, Dct::buffer_len), Point::zero(simd))?;
             Ok((points, [stage(self.wanted[0])?, stage(self.wanted[1])?]))
         };
-        let seconds = 5e-9 * (size * size) as f64 + 1e-6 * size as f64;
-        context.for_each(
-            size.div_ceil(BLOCK),
-            seconds,
-            workspace,
-            |(points, [hat, nodal]), block| {
-                let first = block * BLOCK;
-                let count = BLOCK.min(size - first);
-                for offset in (0..count)
-                    .step_by(Lanes::<S>::LEN)
-                    .filter(|offset| (offset / PARTNER).is_multiple_of(2))
-                {
-                    let scales =
-                        vectorize!(simd, self.fill(simd, first + offset, &mut points[..size]));
-                    if self.wanted[0] {
-                        vectorize!(
-                            simd,
-                            round_hat(simd, &scales, &points[..size], &mut hat.as_mut()[offset..])
-                        );
-                    }
-                    if let Some(dct) = &dct {
-                        let scales = vectorize!(simd, normalize(simd, scales, &mut points[..size]));
-                        dct.apply(simd, points);
-                        vectorize!(
-                            simd,
-                            round_nodal(
-                                simd,
-                                &scales,
-                                points,
-                                &dct.positions,
-                                &mut nodal.as_mut()[offset..]
-                            )
-                        );
-                    }
+        let seconds = 1e-8 * (size * size) as f64 + 1e-6 * size as f64;
+        let blocks = size.div_ceil(BLOCK);
+        context.for_each(blocks, seconds, workspace, |(points, [hat, nodal]), task| {
+            // Neighbouring blocks share a cache line in each column, so they do not run together.
+            let first = (task / 2 + task % 2 * blocks.div_ceil(2)) * BLOCK;
+            let count = BLOCK.min(size - first);
+            for offset in (0..count.min(PARTNER)).step_by(Lanes::<S>::LEN) {
+                let scales = vectorize!(simd, self.fill(simd, first + offset, &mut points[..size]));
+                if self.wanted[0] {
+                    vectorize!(
+                        simd,
+                        round_hat(simd, &scales, &points[..size], &mut hat.as_mut()[offset..])
+                    );
                 }
-                vectorize!(simd, self.write(hat.as_mut(), self.outputs[0], first, count))?;
-                vectorize!(simd, self.write(nodal.as_mut(), self.outputs[1], first, count))
-            },
-        )
+                if let Some(dct) = &dct {
+                    let scales = vectorize!(simd, normalize(simd, scales, &mut points[..size]));
+                    dct.apply(simd, points);
+                    vectorize!(
+                        simd,
+                        round_nodal(
+                            simd,
+                            &scales,
+                            points,
+                            &dct.positions,
+                            &mut nodal.as_mut()[offset..]
+                        )
+                    );
+                }
+            }
+            vectorize!(simd, self.write(hat.as_mut(), self.outputs[0], first, count))?;
+            vectorize!(simd, self.write(nodal.as_mut(), self.outputs[1], first, count))
+        })
     }
 
     /// Puts a vector of rows from `first` in the real parts, and their partners in the imaginary.
@@ -274,8 +267,11 @@ impl Build<'_> {
                 );
                 continue;
             };
+            let at = column * (self.degree() + 1) + first;
+            // The hardware does not see a stride as long as a column.
+            prefetch(output.pointer(at, count).wrapping_add(8 * (self.degree() + 1)), BLOCK + 1);
             // SAFETY: these rows belong to this task alone.
-            let target = unsafe { output.piece(column * (self.degree() + 1) + first, count) };
+            let target = unsafe { output.piece(at, count) };
             // A constant length is copied inline.
             if count == BLOCK {
                 target[..BLOCK].copy_from_slice(entries)
@@ -345,8 +341,11 @@ fn round_nodal<S: Simd>(
         let Point { re, im } = points[position];
         for (part, Fixed(value)) in [re, im].into_iter().enumerate() {
             let mut value = value.normalized();
-            value.hi = value.hi.flush_below(Lanes::splat(simd, NOISE));
-            value.lo = value.lo.flush_below(Lanes::splat(simd, NOISE * f64::EPSILON));
+            let floor = Lanes::splat(simd, NOISE);
+            (value.hi, value.lo) = (
+                value.hi.zero_where_below(value.hi, floor),
+                value.lo.zero_where_below(value.hi, floor),
+            );
             if i == 0 || i + 1 == positions.len() {
                 value = value.scale(Lanes::splat(simd, 0.5));
             }
