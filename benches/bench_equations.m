@@ -3,7 +3,7 @@ function bench_equations
     exact = @(t, x) mittag_leffler(0.37, 1, -t.^0.37) .* sin(x);
     ax = chebfrac.axis([0 pi], 'Points', 25);
     warning('off', 'chebfrac:unresolved');
-    with_degree = @(Nt) chebfrac.fpde(0.37, 0.9, ax, @sin, 'Nt', Nt, 'Grading', 0.185);
+    with_degree = @(Nt) chebfrac.fpde(0.37, 0.9, ax, @sin, 'Nt', Nt, 'Grading', 0.185, 'Tol', 1e-6);
     fpde_error = @(sol) true_error(sol, exact);
     ours = curve(4:2:24, with_degree, fpde_error);
     with_steps = @(steps) nthargout(1:3, @l1_scheme, 0.37, 0.9, 25, steps, @sin);

@@ -2,7 +2,7 @@ function bench_octave
     % The drop-ins beside what Octave has.
     A = randn(1000);
     [~, ~, t] = CaputoMatrix(1000, 0.97, 2);
-    checks = {@(D) norm(D * t - t.^0.03 / gamma(1.03), Inf) < 1e-9, @(C) norm(C * t - A * (A * t)) < 1e-7};
+    checks = {@(D) norm(D * t - t.^0.03 / gamma(1.03), Inf) < 1e-9, @(C) norm(C(:, 1) - A * A(:, 1)) < 1e-9};
     compare('CaputoMatrix(1000), all outputs / A*B', 'bar <= 5', @() all_outputs(1000, 0.97), @() A * A, ...
             @(value, side) checks{side}(value), 9);
     report_time('801 orders at N=175, all outputs', '', ...
@@ -11,7 +11,7 @@ function bench_octave
 
     A = randn(3000);
     rate = 2 * 3000^3 / report_time('A*B at 3000', '', @() A * A, 3);
-    for d = [4]
+    for d = [4 5]
         [AA, B, is_right] = paper_system(d, 60, 29);
         % The baseline takes minutes at d = 5.
         seconds = compare(sprintf('60x16^%d: blas_baseline / sylvesterND', d), 'bar >= 20, goal >= 50', ...

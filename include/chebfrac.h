@@ -328,7 +328,8 @@ int32_t chebfrac_pde_estimate(const struct chebfrac_pde *pde, double *errors, do
 
 /**
  * After a solve, sets `*again` to 0 if that solve is the answer. Or it moves to another grid and
- * sets `*again` to 1: then get the grid, set the fields and solve again.
+ * sets `*again` to 1 or 2: then get the grid, set the fields and solve again. A 2 means that it
+ * has gone back to the solve before the last, so if you kept that u, it is the answer.
  *
  * Grids on the way may be smaller or larger than the sizes given. With all sizes and the grading
  * given this call is optional, and makes the estimate surer by a solve on a finer grid.

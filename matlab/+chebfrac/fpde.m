@@ -41,9 +41,8 @@ function sol = fpde(alpha, T, ax, u0, varargin)
     end
     axes = checked_axes(caller, ax);
     labels = [{'t'}, arrayfun(@(j) sprintf('x%d', j), 1:numel(axes), 'UniformOutput', false)];
-    names = {'t_end', 'T', 'nt', 'Nt', 'tolerance', 'Tol', 'grading', 'Grading', 'points', 'Points', 'scale', ...
-             'Scale', ...
-             'pde', 'ax', 'lower and upper', 'the ends of an interval'};
+    names = {'t_end', 'T', 'nt', 'Nt', 'tolerance', 'Tol', 'grading', 'Grading', 'points', 'Points', ...
+             'scale', 'Scale', 'pde', 'ax', 'lower and upper', 'the ends of an interval'};
     [id, cleanup] = chebfrac.internal.open_problem(caller, names, alpha, T, ...
                                                    chebfrac.internal.as_grading(caller, settings.Grading), ...
                                                    Nt, tolerance, axes); %#ok<ASGLU>
@@ -51,9 +50,24 @@ function sol = fpde(alpha, T, ax, u0, varargin)
     fields = [initial_fields(caller, u0, order, labels), axis_fields(caller, axes, labels)];
     source = chebfrac.internal.as_function(caller, 'Source', settings.Source, labels);
 
+    % Constants stay with the library when the grid changes.
+    is_sampled = cellfun('isclass', {fields.value}, 'function_handle');
+    for k = find(~is_sampled)
+        field = fields(k);
+        library('pde_set', field.code, field.direction, field.value);
+    end
+    has_complex_constant = ~all(cellfun('isreal', {fields(~is_sampled).value}));
+
     nodes = cell(size(labels));
-    again = true;
-    while again
+    last = {};
+    again = 1;
+    while again == 1
+        % Only a small solve is checked by another, and can be wanted back.
+        previous = last;
+        if ~isempty(last) && numel(last{1}) > 2^22
+            previous = {[]};
+        end
+        last = {};
         for j = 1:numel(nodes)
             [nodes{j}, grading] = library('pde_grid', j - 1);
         end
@@ -61,13 +75,18 @@ function sol = fpde(alpha, T, ax, u0, varargin)
             fprintf('%s: %.0f s, now Nt = %d, Points = %s\n', caller, toc(started), numel(nodes{1}) - 1, ...
                     mat2str(cellfun('prodofsize', nodes(2:end))));
         end
-        % The last grid's solution goes before the next is made.
-        u = []; %#ok<NASGU>
-        is_complex = set_fields(caller, library, fields, nodes, labels);
-        u = library('pde_solve', sample_source(caller, source, nodes, labels), double(is_complex), ...
-                    max(quiet_for - toc(started), 0.5));
+        % Whether a handle works elementwise does not depend on the grid.
+        sample = @(name, f, points, labels) chebfrac.internal.sample(caller, name, f, points, labels, ...
+                                                                     isempty(previous));
+        is_complex = set_fields(library, sample, fields(is_sampled), nodes, labels) || has_complex_constant;
+        last = {library('pde_solve', sample_source(sample, source, nodes, labels), double(is_complex), ...
+                        max(quiet_for - toc(started), 0.5)), nodes, grading};
         [again, errors, largest] = library('pde_refine');
     end
+    if again == 2
+        last = previous;
+    end
+    [u, nodes, grading] = last{:};
 
     sol = struct('version', 1, 'alpha', order, 'grading', grading, ...
                  'axes', struct('Interval', {axes.Interval}, 'Periodic', {axes.Periodic}, 'Scale', {axes.Scale}), ...
@@ -82,7 +101,8 @@ function axes = checked_axes(caller, ax)
         ax = num2cell(ax);
     end
     names = {'Interval', 'Points', 'Diffusion', 'Advection', 'Reaction', 'Left', 'Right', 'Scale', 'Periodic'};
-    is_axis = @(value) isstruct(value) && isscalar(value) && isempty(setxor(fieldnames(value), names));
+    is_axis = @(value) isstruct(value) && isscalar(value) && numel(struct2cell(value)) == 9 && ...
+        all(isfield(value, names));
     if ~iscell(ax) || isempty(ax) || ~all(cellfun(is_axis, ax(:)))
         chebfrac.internal.fail(caller, 'invalidArgument', 'ax must be a chebfrac.axis or a cell of them, but is %s', ...
                                chebfrac.internal.describe(ax));
@@ -122,9 +142,11 @@ function fields = axis_fields(caller, axes, labels)
     terms = {'Diffusion', 'Advection', 'Reaction'};
     sides = {'Left', 'Right'};
     for j = 1:numel(axes)
-        for k = 1:3
-            fields = [fields, field_of(sprintf('%s of axis %d', terms{k}, j), 2 + k, j, axes(j).(terms{k}), j + 1, ...
-                                       [])]; %#ok<AGROW>
+        values = {axes(j).Diffusion, axes(j).Advection, axes(j).Reaction};
+        % The library's defaults are 1, 0 and 0.
+        for k = find(~cellfun(@(value, default) isnumeric(value) && value == default, values, {1, 0, 0}))
+            name = sprintf('%s of axis %d', terms{k}, j);
+            fields = [fields, field_of(name, 2 + k, j, values{k}, j + 1, [])]; %#ok<AGROW>
         end
         for k = find(~cellfun('isempty', {axes(j).Left, axes(j).Right}))
             [c, d, g] = axes(j).(sides{k}){:};
@@ -136,22 +158,25 @@ function fields = axis_fields(caller, axes, labels)
     end
 end
 
-function is_complex = set_fields(caller, library, fields, nodes, labels)
+function is_complex = set_fields(library, sample, fields, nodes, labels)
     is_complex = false;
-    for field = fields
+    for k = 1:numel(fields)
+        field = fields(k);
         points = nodes;
         if ~isempty(field.pinned)
             points{field.direction + 1} = field.pinned;
         end
-        values = chebfrac.internal.sample(caller, field.name, field.value, points(field.variables), ...
-                                          labels(field.variables));
+        values = sample(field.name, field.value, points(field.variables), labels(field.variables));
         library('pde_set', field.code, field.direction, values);
         is_complex = is_complex || ~isreal(values);
     end
 end
 
-function values = sample_source(caller, source, nodes, labels)
-    values = chebfrac.internal.sample(caller, 'Source', source, nodes, labels);
+function values = sample_source(sample, source, nodes, labels)
+    values = source;
+    if isa(source, 'function_handle')
+        values = sample('Source', source, nodes, labels);
+    end
     if isscalar(values) && values == 0
         values = [];
     elseif isscalar(values)

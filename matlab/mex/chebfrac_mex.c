@@ -240,9 +240,10 @@ static int32_t pde_solve(arguments in, mxArray **out, chebfrac_options *options)
 static int32_t pde_refine(arguments in, mxArray **out, chebfrac_options *options) {
     const problem *open = open_problem(in[0]);
     double *errors = doubles(out[1] = create(matrix_shape(1, open->directions), 0));
-    int32_t again = 0, status = chebfrac_pde_estimate(open->pde, errors,
-                                                      doubles(out[2] = mxCreateDoubleScalar(0)));
-    status = status ? status : chebfrac_pde_refine(open->pde, &again, options);
+    double *size = doubles(out[2] = mxCreateDoubleScalar(0));
+    int32_t again = 0, status = chebfrac_pde_refine(open->pde, &again, options);
+    memset(errors, 0, open->directions * sizeof *errors);
+    status = status || again == 1 ? status : chebfrac_pde_estimate(open->pde, errors, size);
     out[0] = mxCreateDoubleScalar(again);
     return status;
 }

@@ -3,7 +3,7 @@ use super::for_type;
 use super::options::{chebfrac_options, guard_with};
 use super::status::guard;
 use crate::number::{Scalar, require_finite};
-use crate::pde::{Field, Problem};
+use crate::pde::{Field, Next, Problem};
 use crate::runtime::{Context, ensure, fail, memory};
 use crate::space::Axis;
 
@@ -213,7 +213,8 @@ pub unsafe extern "C" fn chebfrac_pde_estimate(
 }
 
 /// After a solve, sets `*again` to 0 if that solve is the answer. Or it moves to another grid and
-/// sets `*again` to 1: then get the grid, set the fields and solve again.
+/// sets `*again` to 1 or 2: then get the grid, set the fields and solve again. A 2 means that it
+/// has gone back to the solve before the last, so if you kept that u, it is the answer.
 ///
 /// Grids on the way may be smaller or larger than the sizes given. With all sizes and the grading
 /// given this call is optional, and makes the estimate surer by a solve on a finer grid.
@@ -226,7 +227,11 @@ pub unsafe extern "C" fn chebfrac_pde_refine(
     unsafe {
         guard_with(options, |context, _| {
             let (chebfrac_pde(problem), again) = (place(pde, "pde")?, place(again, "again")?);
-            *again = problem.refine(context)?.into();
+            *again = match problem.refine(context)? {
+                Next::Done => 0,
+                Next::Solve => 1,
+                Next::Previous => 2,
+            };
             Ok(())
         })
     }

@@ -43,6 +43,8 @@ pub struct Gain {
     /// The order of the derivative: rough data alias into u at full size, but its tail is smoothed.
     pub order: f64,
     pub has_derivative_condition: bool,
+    /// In time, errors add up along the way: the last coefficients are no better than their size.
+    pub accumulates: bool,
 }
 
 impl Estimate {
@@ -163,6 +165,11 @@ fn judge(envelope: &[f64], n: f64, size: f64, gain: Gain) -> Tail {
     }
     // The geometric sum of the blocks to come, or as many again as there are if they do not fall.
     let left_out = last * (ratio / (1.0 - ratio)).min(n / block as f64);
+    let left_out = left_out.max(if gain.accumulates {
+        envelope[2 * block - 2..].iter().sum::<f64>() / 2.0
+    } else {
+        0.0
+    });
     // Data aliased from degree 2n, if the decay goes on as it is.
     let aliasing = 1.0 + n.powf((gain.order - 1.0).max(0.0)) * decay.powf(n / 4.0);
     let boundary = if gain.has_derivative_condition { n / 4.0 } else { 1.0 };

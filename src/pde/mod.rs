@@ -11,4 +11,4 @@ mod search;
 mod solve;
 
 pub use data::Field;
-pub use problem::Problem;
+pub use problem::{Next, Problem};

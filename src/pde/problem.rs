@@ -2,6 +2,8 @@
 
 mod refine;
 
+pub use refine::Next;
+
 use super::data::{AxisData, Data, Field, Samples};
 use super::estimate::{Estimate, Gain};
 use super::mesh::Mesh;
@@ -20,11 +22,11 @@ const MAX_DEGREE: usize = 4096;
 /// That finds what falls between the nodes, which no estimate from one grid can.
 enum Stage {
     Searching,
-    /// The present mesh is the finer one.
+    /// The present mesh is the finer one. The fields are the candidate's.
     Checking {
-        candidate: Mesh,
+        mesh: Mesh,
         u: Vec<C64>,
-        estimated: f64,
+        estimate: Estimate,
     },
     /// The present mesh is the answer's. `difference` is from the check.
     Settled {
@@ -261,20 +263,24 @@ impl Problem {
         let mismatches = solver.solve(context, source, u)?;
         let space = self.data.axes.iter().map(|axis| Gain {
             order: 2.0,
+            accumulates: false,
             has_derivative_condition: axis.conditions.iter().any(|[_, d]| *d != C64::ZERO),
         });
-        let gains: Vec<Gain> =
-            [Gain { order: self.order.to_f64(), has_derivative_condition: false }]
-                .into_iter()
-                .chain(space)
-                .collect();
+        let gains: Vec<Gain> = [Gain {
+            order: self.order.to_f64(),
+            has_derivative_condition: false,
+            accumulates: true,
+        }]
+        .into_iter()
+        .chain(space)
+        .collect();
         let estimate =
             Estimate::new(context, &run.mesh, u, &self.data.initial[0], &gains, mismatches)?;
         match &run.stage {
             Stage::Searching if check_sizes(&run.sizes).is_some() => {
                 run.copy = memory::collect(u.iter().map(|value| value.widen()))?
             }
-            Stage::Checking { candidate, u: coarse, .. } => {
+            Stage::Checking { mesh: candidate, u: coarse, .. } => {
                 let nodes: Vec<_> = run.mesh.grids.iter().map(|grid| &grid.nodes[..]).collect();
                 let mut values = memory::filled(u.len(), C64::ZERO)?;
                 candidate.interpolate(context, coarse, &nodes, &mut values)?;

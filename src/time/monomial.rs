@@ -8,7 +8,7 @@ use rug::ops::{Pow, SubFrom};
 use rug::{Assign, Float, Integer, float::Constant};
 
 /// Bits that are left after all cancellation.
-const KEPT_BITS: u32 = 170;
+const KEPT_BITS: u32 = 140;
 /// γl within 2^-this of a whole number is that number: parameters have 256 bits.
 const WHOLE_BITS: i32 = 230;
 
@@ -43,19 +43,28 @@ impl PowerRule {
         let (grading, shift) =
             (wide(operator.basis.grading.value()), wide(&operator.exponent_shift()));
         let derivatives = operator.derivatives();
-        let weights = context.map(degree + 1, 1e-9 * (degree as f64 + 100.0).powi(3), |l| {
-            let power = grading.clone() * l;
-            let (nominal, lowered) = (snapped(power.clone()), snapped(power.clone() + &shift));
-            let is_low_polynomial =
-                operator.kind == Kind::Caputo && nominal.is_integer() && nominal < derivatives;
-            if is_low_polynomial || (lowered.is_integer() && lowered < 0) {
-                return Ok(Float::new(precision));
-            }
-            let gamma = |argument: Float| Float::with_val(precision, argument.gamma_ref());
-            Ok(gamma(power.clone() + 1u32) / gamma(power + &shift + 1u32))
-        })?;
+        let gamma = |power: Float| Float::with_val(precision, (power + 1u32).gamma_ref());
+        let seconds = 1e-9 * (degree as f64 + 40.0).powi(3);
+        // With γ = α/k, as is usual, an integral's denominators are later numerators.
+        let steps = snapped(shift.clone() / &grading);
+        let reuse =
+            (steps.is_integer() && steps >= 0 && steps <= degree).then(|| steps.to_f64() as usize);
+        let numerators = context
+            .map(degree + 1 + reuse.unwrap_or(0), seconds, |l| Ok(gamma(grading.clone() * l)))?;
+        let weights =
+            context.map(degree + 1, if reuse.is_some() { 0.0 } else { seconds }, |l| {
+                let power = grading.clone() * l;
+                let (nominal, lowered) = (snapped(power.clone()), snapped(power.clone() + &shift));
+                let is_low_polynomial =
+                    operator.kind == Kind::Caputo && nominal.is_integer() && nominal < derivatives;
+                if is_low_polynomial || (lowered.is_integer() && lowered < 0) {
+                    return Ok(Float::new(precision));
+                }
+                Ok(&numerators[l]
+                    / reuse.map_or_else(|| gamma(power + &shift), |k| numerators[l + k].clone()))
+            })?;
         let constant = Float::with_val(KEPT_BITS, operator.basis.end.value()).pow(&shift);
-        Ok(Self { precision, weights, constant, shift: snapped(shift / grading) })
+        Ok(Self { precision, weights, constant, shift: steps })
     }
 
     /// The lowest power that the operator keeps.

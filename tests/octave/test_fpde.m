@@ -36,6 +36,19 @@ function the_estimate_is_never_far_below_the_error
     end
 end
 
+function the_estimate_holds_where_no_second_solve_checks_it
+    for equation = known_equations
+        for setting = [6 10 16 24 32 48 48 48; 20 20 20 20 20 6 9 12]
+            points = min(setting(2), equation.points);
+            grading = equation.alpha / ceil(4 * equation.alpha);
+            sol = with_warning(@() solve_equation(equation, points, 'Nt', setting(1), 'Grading', grading, 'Tol', 0.5));
+            [err, largest] = true_error(sol, equation.u);
+            assert(err <= 10 * sol.err + 1e-12 * largest, '%s, Nt %d, %d points: error %g, estimate %g', ...
+                   equation.name, setting, err, sol.err);
+        end
+    end
+end
+
 function the_warning_names_the_direction
     equation = known_equations()(6);
     [~, message] = with_warning(@() solve_equation(equation, 25, 'Nt', 6));

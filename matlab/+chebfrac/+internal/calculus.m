@@ -34,7 +34,8 @@ function [y, err] = calculus(caller, kind, f, alpha, t, settings)
                  'caputo_matrix', 'chebfrac.fracdiff'};
     if is_handle
         f = chebfrac.internal.as_function(caller, 'f', f, {'t'});
-        at = @(times) chebfrac.internal.sample(caller, 'f', f, {min(start + times, last)}, {'t'}) + zeros(size(times));
+        at = @(times, is_new) zeros(size(times)) + ...
+            chebfrac.internal.sample(caller, 'f', f, {min(start + times, last)}, {'t'}, is_new);
         [y, err, is_resolved] = adapt(job, at, grading);
         advice = 'f is not smooth, or oscillates too fast; split the interval where it is rough, or give a Grading';
     else
@@ -67,7 +68,7 @@ function [y, err, is_resolved] = adapt(job, at, given)
     end
     % Times that are no nodes show what falls between the nodes.
     probes = job.length * mod((1:64)' * 0.618033988749895, 1);
-    expected = at(probes);
+    expected = at(probes, true);
     best = struct('misfit', Inf, 'grading', gradings{1}, 'samples', []);
     for n = 2.^(4:14)
         for k = 1:numel(gradings)
@@ -77,7 +78,7 @@ function [y, err, is_resolved] = adapt(job, at, given)
             end
             [~, ~, nodes] = chebfrac.internal.native(job.caller, job.names, 'matrices', 2, n, 0, job.length, ...
                                                      gradings{k}, [0 0 1]);
-            samples = at(nodes);
+            samples = at(nodes, false);
             fit = @(times) chebfrac.internal.native(job.caller, job.names, 'fractional', 2, 0, job.length, ...
                                                     gradings{k}, samples, times);
             [~, ~, misfit] = fit([]);

@@ -12,7 +12,7 @@ function varargout = native(caller, names, command, varargin)
     %   [nodes, grading] = pde_grid(id, direction)
     %   pde_set(id, field, direction, values)
     %   u = pde_solve(id, source, is_complex, seconds until progress is shown)
-    %   [again, errors, size] = pde_refine(id)
+    %   [again, errors, size] = pde_refine(id), with an estimate unless again is 1
     %   values = pde_evaluate(id, u, counts, points)
     %   pde_destroy(id)
     persistent has_gateway

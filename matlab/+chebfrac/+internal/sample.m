@@ -1,10 +1,6 @@
-function values = sample(caller, name, f, points, labels)
-    % The handle or number F on the grid of the vectors in the cell POINTS, whose names are LABELS.
-    % A constant may come back as one number; anything else has the grid's size.
-    if ~isa(f, 'function_handle')
-        values = f;
-        return
-    end
+function values = sample(caller, name, f, points, labels, is_new)
+    % The handle F on the grid of the vectors in the cell POINTS, whose names are LABELS. A constant
+    % may come back as one number; anything else has the grid's size. If IS_NEW, F is also tested.
     shape = [cellfun('prodofsize', points), 1];
     for j = 1:numel(points)
         points{j} = reshape(points{j}, [ones(1, j - 1), shape(j), 1]);
@@ -28,7 +24,9 @@ function values = sample(caller, name, f, points, labels)
         chebfrac.internal.fail(caller, 'notFinite', '%s is %s at %s; it must be finite on the whole closed domain', ...
                                name, num2str(values(at)), place(points, labels, index));
     end
-    require_elementwise(caller, name, f, points, labels, values, sizes, shape);
+    if is_new
+        require_elementwise(caller, name, f, points, labels, values, sizes, shape);
+    end
     if ~isscalar(values) && any(sizes ~= shape)
         try
             values = repmat(values, shape ./ sizes);
@@ -40,12 +38,17 @@ end
 
 function require_elementwise(caller, name, f, points, labels, values, sizes, shape)
     % On scalars * and .* agree, so a few scalar calls show a matrix product, or an "if" on an array.
-    for spot = [0, 0.27, 0.5, 0.81, 0.9999]
-        index = floor(mod(spot * (2 * (1:numel(shape)) - 1), 1) .* shape) + 1;
-        expected = values(1 + sum((min(index, sizes) - 1) .* cumprod([1, sizes(1:end - 1)])));
-        scalars = pick(points, index);
+    indices = floor(mod([0; 0.27; 0.5; 0.81; 0.9999] * (2 * (1:numel(shape)) - 1), 1) .* shape) + 1;
+    sampled = values(1 + (min(indices, sizes) - 1) * cumprod([1, sizes(1:end - 1)])');
+    spots = cell(numel(sampled), numel(points));
+    for j = 1:numel(points)
+        spots(:, j) = num2cell(reshape(points{j}(indices(:, j)), [], 1));
+    end
+    for k = 1:numel(sampled)
+        index = indices(k, :);
+        expected = sampled(k);
         try
-            value = double(f(scalars{:}));
+            value = double(f(spots{k, :}));
         catch failure
             chebfrac.internal.fail(caller, 'handleFailed', '%s failed on the scalars %s: %s', name, ...
                                    place(points, labels, index), failure.message);

@@ -182,9 +182,9 @@ function [status, results] = pde_refine(id)
     errors = room(id.directions, false);
     largest = room(1, false);
     again = libpointer('int32Ptr', int32(0));
-    status = call('pde_estimate', id.pde, errors, largest);
-    if status == 0
-        status = call('pde_refine', id.pde, again, defaults);
+    status = call('pde_refine', id.pde, again, defaults);
+    if status == 0 && again.Value ~= 1
+        status = call('pde_estimate', id.pde, errors, largest);
     end
     results = {double(again.Value), errors.Value(:)', largest.Value};
 end

@@ -6,6 +6,15 @@ use crate::runtime::{Context, Result, fail};
 /// Checks that may fail and enlarge the grid before the search gives up.
 const MAX_CHECKS: usize = 4;
 
+pub enum Next {
+    /// The last solve is the answer.
+    Done,
+    /// There is a new mesh to solve on.
+    Solve,
+    /// The solve before the last is the answer, and its mesh is back.
+    Previous,
+}
+
 impl Problem {
     fn solved(&self) -> Result<(&Run, &Estimate)> {
         let solved = self.run.as_ref().and_then(|run| Some((run, run.estimate.as_ref()?)));
@@ -38,51 +47,60 @@ impl Problem {
         Ok(self.solved()?.1.size)
     }
 
-    /// Moves to the next mesh, and returns false if the last solve is the answer.
-    pub fn refine(&mut self, context: &Context) -> Result<bool> {
+    pub fn refine(&mut self, context: &Context) -> Result<Next> {
         let (run, estimate) = self.solved()?;
         // Nothing changes until nothing more can fail.
         let mut search = run.search.clone();
-        let (next, stage) = match run.stage {
-            Stage::Settled { .. } => return Ok(false),
+        let (next, is_check) = match &run.stage {
+            Stage::Settled { .. } => return Ok(Next::Done),
             Stage::Searching => {
                 search.learn(estimate);
-                match check_sizes(&run.sizes).filter(|_| estimate.conflict.is_none()) {
-                    _ if search.sizes() != run.sizes => (search.sizes(), Some(Stage::Searching)),
-                    Some(finer) => (finer, None),
-                    None => return Ok(false),
+                // Who fixes the whole grid wants one solve. A plain basis can still hide an error.
+                let is_trusted = self.graded == Some(true)
+                    && !self.dims.contains(&None)
+                    && estimate.errors().iter().sum::<f64>() <= self.tolerance * estimate.size;
+                match check_sizes(&run.sizes).filter(|_| estimate.conflict.is_none() && !is_trusted)
+                {
+                    _ if search.sizes() != run.sizes => (search.sizes(), false),
+                    Some(finer) => (finer, true),
+                    None => return Ok(Next::Done),
                 }
             }
-            Stage::Checking { estimated, .. } => {
+            Stage::Checking { estimate: claimed, .. } => {
                 let target = self.tolerance.max(1e-12) * estimate.size;
-                if estimated <= target && 2.0 * run.difference > target && run.checks <= MAX_CHECKS
-                {
+                let was_misled =
+                    claimed.errors().iter().sum::<f64>() <= target && 2.0 * run.difference > target;
+                if was_misled && run.checks <= MAX_CHECKS {
                     search.enlarge(&run.sizes.dims, run.difference / estimate.size);
                 }
-                let stands = search.sizes() == run.search.sizes();
-                (
-                    search.sizes(),
-                    Some(if stands {
-                        Stage::Settled { difference: run.difference }
-                    } else {
-                        Stage::Searching
-                    }),
-                )
+                if search.sizes() == run.search.sizes() {
+                    return Ok(self.settle());
+                }
+                (search.sizes(), false)
             }
         };
-        let estimated = estimate.errors().iter().sum();
         require_room(&next)?;
         let mesh = self.mesh_of(context, &next)?;
         let run = self.run.as_mut().expect("it is solved");
-        let candidate = std::mem::replace(&mut run.mesh, mesh);
-        run.checks += usize::from(stage.is_none());
-        run.stage = stage.unwrap_or_else(|| Stage::Checking {
-            candidate,
-            u: std::mem::take(&mut run.copy),
-            estimated,
-        });
-        (run.search, run.sizes, run.estimate) = (search, next, None);
+        let mesh = std::mem::replace(&mut run.mesh, mesh);
+        run.checks += usize::from(is_check);
+        run.stage = match run.estimate.take().filter(|_| is_check) {
+            Some(estimate) => Stage::Checking { mesh, u: std::mem::take(&mut run.copy), estimate },
+            None => Stage::Searching,
+        };
+        (run.search, run.sizes) = (search, next);
         self.data.forget_grid();
-        Ok(true)
+        Ok(Next::Solve)
+    }
+
+    /// Goes back from a check to its candidate.
+    fn settle(&mut self) -> Next {
+        let run = self.run.as_mut().expect("it is solved");
+        let settled = Stage::Settled { difference: run.difference };
+        if let Stage::Checking { mesh, estimate, .. } = std::mem::replace(&mut run.stage, settled) {
+            (run.mesh, run.estimate, run.sizes) = (mesh, Some(estimate), run.search.sizes());
+        }
+        self.data.forget_grid();
+        Next::Previous
     }
 }
