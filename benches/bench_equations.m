@@ -15,6 +15,10 @@ function bench_equations
     near = find(theirs(:, 3) < 1e-6, 1);
     steps = ceil(1.01 * theirs(near, 1) * (theirs(near, 3) / 1e-6)^(1 / 1.6));
     Nt = ours(find(ours(:, 3) < 1e-6, 1), 1);
+    % fpde must also know that it is there.
+    while with_degree(Nt).err > 1e-6
+        Nt = Nt + 1;
+    end
     errors = {l1_error, fpde_error};
     is_right = @(value, side) errors{side}(value) < 1e-6;
     compare(sprintf('to 1e-6: L1, %d steps / fpde, Nt = %d', steps, Nt), 'bar >= 100', @() with_steps(steps), ...

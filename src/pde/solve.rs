@@ -84,8 +84,13 @@ impl Solver<'_> {
         let reduced = (0..self.axes.len()).map(reduce).collect::<Result<Vec<_>>>()?;
         let factors = reduced
             .iter()
-            .map(|reduced| Factor::narrowed(&reduced.operator.map(|entry| -entry)?))
+            .map(|reduced| {
+                let negated = reduced.operator.map(|entry| -entry)?;
+                context.check()?;
+                Factor::narrowed(&negated)
+            })
             .collect::<Result<Vec<_>>>()?;
+        context.check()?;
         let space_norm: f64 = factors.iter().map(Factor::norm).sum();
         let (mut time, last) = (self.time.map(|entry| entry)?, self.time.rows - 1);
         let equation =

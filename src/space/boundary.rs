@@ -63,12 +63,17 @@ impl Reduced {
             forcing: (0..n).map(|i| over_ends(&|f| full(i, nodes[f]) * inverse[f][e], i)).collect(),
         };
         let ends: Vec<End> = (0..nodes.len()).map(end).collect();
-        let inner = |i: usize, j: usize| {
-            full(i, j) + ends.iter().map(|end| full(i, end.node) * end.from_inner[j]).sum::<C64>()
-        };
-        let operator = Matrix::from_fn(n, n, |i, j| {
-            if is_inner(i) && is_inner(j) { inner(i, j) } else { C64::ZERO }
-        })?;
+        let mut operator = Matrix::zeros(n, n)?;
+        let columns: Vec<Vec<C64>> =
+            ends.iter().map(|end| (0..n).map(|i| full(i, end.node)).collect()).collect();
+        for j in (0..n).filter(|&j| is_inner(j)) {
+            context.check()?;
+            for i in (0..n).filter(|&i| is_inner(i)) {
+                let through_ends =
+                    ends.iter().zip(&columns).map(|(end, column)| column[i] * end.from_inner[j]);
+                operator[(i, j)] = full(i, j) + through_ends.sum::<C64>();
+            }
+        }
         ensure!(
             all_finite(as_doubles(&operator.data)),
             Overflow,

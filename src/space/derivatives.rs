@@ -6,7 +6,7 @@ use crate::runtime::simd::accelerate;
 use crate::runtime::{Context, Result, ensure, memory};
 use std::ops::RangeInclusive;
 
-/// Past this the recurrence in the order cancels more digits than double-double can spare.
+/// Up to here the factorials are exact doubles.
 const MAX_ORDER: usize = 16;
 
 pub fn require_orders(orders: &RangeInclusive<usize>) -> Result<()> {
@@ -66,47 +66,64 @@ impl Grid {
         Ok(matrices)
     }
 
-    /// Row k of each matrix from order `lowest` on, by Welfert's recurrence
-    /// D^m_kj = m (c_k/c_j D^(m-1)_kk - D^(m-1)_kj) / (y_k - y_j).
+    /// Row k of each matrix from order `lowest` on, from Taylor series in h = y - y_k.
+    ///
+    /// Cardinal function k is the weight times the factors 1 + h/(y_k - y_j). Function j is
+    /// c_k/c_j h/(y_k - y_j) times the same without factor j. Dividing that factor out, as
+    /// Welfert's recurrence does, cancels at high orders, so the two sides of it are kept apart.
     #[inline(always)]
     fn derivative_row(&self, k: usize, lowest: usize, powers: &[Scaled]) -> Vec<f64> {
-        let (n, y) = (self.len(), self.nodes[k]);
-        // The Taylor coefficients at y_k of its cardinal function: the weight's, times each factor.
-        let mut taylor = vec![Dd::ONE; powers.len()];
-        for m in 1..powers.len() {
-            taylor[m] = match self.family {
+        let (n, y, terms) = (self.len(), self.nodes[k], powers.len());
+        let inverse_gaps: Vec<Dd> =
+            (0..n).map(|j| if j == k { Dd::ZERO } else { Dd::ONE / (y - self.nodes[j]) }).collect();
+        // Series j of `after` is the product of the factors from j on.
+        let mut after = vec![Dd::ZERO; (n + 1) * terms];
+        after[n * terms] = Dd::ONE;
+        for j in (0..n).rev() {
+            after.copy_within((j + 1) * terms..(j + 2) * terms, j * terms);
+            times_factor(&mut after[j * terms..][..terms], inverse_gaps[j]);
+        }
+        let mut before = vec![Dd::ONE; terms];
+        for m in 1..terms {
+            before[m] = match self.family {
                 Family::Hermite => {
-                    -(y * taylor[m - 1] + if m > 1 { taylor[m - 2] } else { Dd::ZERO }) / m as f64
+                    -(y * before[m - 1] + if m > 1 { before[m - 2] } else { Dd::ZERO }) / m as f64
                 }
-                Family::Laguerre => taylor[m - 1] / (-2.0 * m as f64),
+                Family::Laguerre => before[m - 1] / (-2.0 * m as f64),
                 _ => Dd::ZERO,
             };
         }
-        let mut others = Vec::with_capacity(n);
-        for j in (0..n).filter(|&j| j != k) {
-            let inverse_gap = Dd::ONE / (y - self.nodes[j]);
-            for m in (1..powers.len()).rev() {
-                taylor[m] = taylor[m] + taylor[m - 1] * inverse_gap;
+        let mut entries = vec![0.0; n * (terms - lowest)];
+        for (j, &inverse_gap) in inverse_gaps.iter().enumerate() {
+            let (factor, shift) = if j == k {
+                (Scaled::ONE, 0)
+            } else {
+                (self.products[k] / self.products[j] * inverse_gap, 1)
+            };
+            let mut factorial = 1.0;
+            for m in shift..terms {
+                factorial *= m.max(1) as f64;
+                if m >= lowest {
+                    let mut coefficient = Dd::ZERO;
+                    for a in 0..=m - shift {
+                        coefficient =
+                            coefficient + before[a] * after[(j + 1) * terms + m - shift - a];
+                    }
+                    entries[j + n * (m - lowest)] =
+                        (powers[m] * factor * (coefficient * factorial)).to_f64() + 0.0;
+                }
             }
-            others.push((j, inverse_gap, (self.products[k] / self.products[j]).to_dd()));
-        }
-        let (mut row, mut entries) =
-            (vec![Dd::ZERO; n], Vec::with_capacity(n * (powers.len() - lowest)));
-        let mut factorial = 1.0;
-        for (m, &power) in powers.iter().enumerate() {
-            for &(j, inverse_gap, ratio) in &others {
-                row[j] = (ratio * row[k] - row[j]) * inverse_gap * m as f64;
-            }
-            factorial *= m.max(1) as f64;
-            row[k] = taylor[m] * factorial;
-            // A polynomial runs out of derivatives, where rounding would not.
-            let power =
-                if self.family == Family::Chebyshev && m >= n { Scaled::ZERO } else { power };
-            for &entry in row.iter().filter(|_| m >= lowest) {
-                entries.push((power * entry).to_f64() + 0.0);
-            }
+            times_factor(&mut before, inverse_gap);
         }
         entries
+    }
+}
+
+/// Multiplies a truncated series by 1 + slope h.
+#[inline(always)]
+fn times_factor(series: &mut [Dd], slope: Dd) {
+    for m in (1..series.len()).rev() {
+        series[m] = series[m] + series[m - 1] * slope;
     }
 }
 

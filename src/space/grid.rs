@@ -149,7 +149,7 @@ impl Grid {
                     let mut column = orthogonal::gauss_column(
                         self.family,
                         n - extra,
-                        y.hi,
+                        y,
                         self.family.log_weight(y).hi,
                     );
                     // Every Laguerre function is 1 at 0, where the value gives the last coefficient.

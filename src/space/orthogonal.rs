@@ -82,17 +82,23 @@ fn newton_step(family: Family, degree: usize, y: Dd) -> f64 {
 
 /// What a unit value at the Gauss node `y` adds to each of `degree` coefficients, in the basis of
 /// weighted polynomials with magnitude at most 1. `log_weight` is the weight's logarithm at `y`.
-pub fn gauss_column(family: Family, degree: usize, y: f64, log_weight: f64) -> Vec<f64> {
+pub fn gauss_column(family: Family, degree: usize, y: Dd, log_weight: f64) -> Vec<f64> {
     let (mut column, mut log_scale) = (vec![1.0], log_weight);
+    // Near the first Laguerre nodes the recurrence loses many digits.
+    let mut values = [Dd::ZERO, Dd::ONE];
     for k in 0..degree - 1 {
         let ((a, b_squared), (_, next_squared)) =
             (recurrence(family, k), recurrence(family, k + 1));
-        let next = ((a - y) * column[k] - b_squared.sqrt() * column[k.saturating_sub(1)])
-            / next_squared.sqrt();
-        column.push(next);
-        if next.abs() > 1e100 {
-            column.iter_mut().for_each(|value| *value /= 1e100);
-            log_scale += 1e100f64.ln();
+        values = [
+            values[1],
+            ((-y + a) * values[1] - values[0] * b_squared.sqrt()) / next_squared.sqrt(),
+        ];
+        column.push(values[1].hi);
+        if values[1].hi.abs() > 1e100 {
+            let shrink = power_of_two(-300);
+            values = values.map(|value| value.scale(shrink));
+            column.iter_mut().for_each(|value| *value *= shrink);
+            log_scale -= shrink.ln();
         }
     }
     let factor = (-log_scale).exp() / column.iter().map(|value| value * value).sum::<f64>();

@@ -97,6 +97,7 @@ impl Plan {
         if entries == 0 {
             return Ok(plan);
         }
+        context.check()?;
         let norm: f64 = factors.iter().map(Factor::norm).sum();
         ensure!(
             norm.is_finite(),

@@ -18,10 +18,6 @@ pub fn apply(
     s: &[Scaled],
     values: &mut [C64],
 ) -> Result<()> {
-    let Some(lowest) = rule.lowest().filter(|&lowest| lowest < series.len()) else {
-        values.fill(C64::ZERO);
-        return Ok(());
-    };
     let parts = [|value: &C64| value.re, |value: &C64| value.im];
     let monomials = parts.map(|part| to_monomials(series.iter().map(part), rule.precision));
     context.check()?;
@@ -38,6 +34,10 @@ pub fn apply(
             );
         }
     }
+    let Some(lowest) = rule.lowest().filter(|&lowest| lowest < series.len()) else {
+        values.fill(C64::ZERO);
+        return Ok(());
+    };
     let mut at_zero = C64::ZERO;
     if let Some(&l) = clear.iter().find(|&&l| !rule.weights[l].is_zero()) {
         let factor = [0, 1].map(|part| constant * &(monomials[part][l].clone() * &rule.weights[l]));

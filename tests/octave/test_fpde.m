@@ -125,9 +125,9 @@ end
 function progress_shows_after_two_seconds_unless_turned_off
     % The handle sleeps, so that this does not depend on the machine's speed.
     run = @(progress) evalc(sprintf(['chebfrac.fpde(1, 1, chebfrac.axis([0 1], ''Points'', 3), ' ...
-                                     '@(x) 0 * numel(evalc(sprintf(''pause(%%g)'', 1.1 * (numel(x) > 1)))), ' ...
+                                     '@(x) 0 * numel(evalc(sprintf(''pause(%%g)'', 2.1 * (numel(x) == 3)))), ' ...
                                      '''Nt'', 4, ''Grading'', 1, ''Progress'', %d);'], progress));
-    assert(any(strfind(run(true), 'Nt = 4')) && isempty(run(false)));
+    assert(any(strfind(run(true), 'now Nt = ')) && isempty(run(false)));
 end
 
 function bad_equations_are_named

@@ -47,7 +47,7 @@ function slot = convert(value, type, structs)
         end
     elseif strcmp(type, 'cstring')
         assert(ischar(value));
-        slot = uint8([value, 0]);
+        slot = [uint8(value), 0];
     elseif ~(isreal(value) && ~issparse(value) && ~ischar(value))
         error('calllib takes only full real arrays');
     elseif ~endsWith(type, 'Ptr')
