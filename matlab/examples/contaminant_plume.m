@@ -13,6 +13,6 @@ subplot(1, 2, 2);
 t = linspace(0, 4, 200);
 plot(t, chebfrac.deval(sol, t, [1 2 4]), 'LineWidth', 2);
 xlabel('t');
-ylabel('concentration in a well');
+title('concentration in three wells');
 ylim([0 1]);
 legend('x = 1', 'x = 2', 'x = 4');

@@ -18,5 +18,5 @@ chebfrac.plot(sol);
 subplot(1, 2, 2);
 loglog(t, left, t, ordinary_left, '--', 'LineWidth', 2);
 xlabel('t');
-ylabel('share left in the slab');
+title('share left in the slab');
 legend('\alpha = 0.6', '\alpha = 1', 'Location', 'southwest');

@@ -24,7 +24,7 @@ enum Stage {
     Searching,
     /// The present mesh is the finer one. The fields are the candidate's.
     Checking {
-        mesh: Mesh,
+        mesh: Box<Mesh>,
         u: Vec<C64>,
         estimate: Estimate,
     },

@@ -85,7 +85,9 @@ impl Problem {
         let mesh = std::mem::replace(&mut run.mesh, mesh);
         run.checks += usize::from(is_check);
         run.stage = match run.estimate.take().filter(|_| is_check) {
-            Some(estimate) => Stage::Checking { mesh, u: std::mem::take(&mut run.copy), estimate },
+            Some(estimate) => {
+                Stage::Checking { mesh: Box::new(mesh), u: std::mem::take(&mut run.copy), estimate }
+            }
             None => Stage::Searching,
         };
         (run.search, run.sizes) = (search, next);
@@ -98,7 +100,7 @@ impl Problem {
         let run = self.run.as_mut().expect("it is solved");
         let settled = Stage::Settled { difference: run.difference };
         if let Stage::Checking { mesh, estimate, .. } = std::mem::replace(&mut run.stage, settled) {
-            (run.mesh, run.estimate, run.sizes) = (mesh, Some(estimate), run.search.sizes());
+            (run.mesh, run.estimate, run.sizes) = (*mesh, Some(estimate), run.search.sizes());
         }
         self.data.forget_grid();
         Next::Previous
