@@ -36,8 +36,7 @@ function [y, err] = calculus(caller, kind, f, alpha, t, settings)
         f = chebfrac.internal.as_function(caller, 'f', f, {'t'});
         at = @(times, is_new) zeros(size(times)) + ...
             chebfrac.internal.sample(caller, 'f', f, {min(start + times, last)}, {'t'}, is_new);
-        [y, err, is_resolved] = adapt(job, at, grading);
-        advice = 'f is not smooth, or oscillates too fast; split the interval where it is rough, or give a Grading';
+        [y, err, is_resolved, advice] = adapt(job, at, grading);
     else
         if ~isvector(f) || numel(f) < 2
             chebfrac.internal.fail(caller, 'invalidArgument', 'f must be a vector of at least 2 samples, but is %s', ...
@@ -60,7 +59,7 @@ function [y, err, is_resolved] = evaluate(job, grading, samples)
     is_resolved = err <= job.tolerance * max([abs(y(isfinite(y))); natural]);
 end
 
-function [y, err, is_resolved] = adapt(job, at, given)
+function [y, err, is_resolved, advice] = adapt(job, at, given)
     % Doubles the degree until the coefficients of f fall to rounding in some basis.
     gradings = {given};
     if isequal(given, 0)
@@ -86,6 +85,7 @@ function [y, err, is_resolved] = adapt(job, at, given)
                 misfit = max(abs(fit(probes) - expected)) / max([abs([samples; expected]); realmin]);
                 if misfit < 1e-11
                     [y, err, is_resolved] = evaluate(job, gradings{k}, samples);
+                    advice = 'the derivative magnifies the rounding errors in f; raise Tol to accept that';
                     return
                 end
             end
@@ -96,6 +96,7 @@ function [y, err, is_resolved] = adapt(job, at, given)
     end
     [y, err, is_resolved] = evaluate(job, best.grading, best.samples);
     is_resolved = is_resolved && best.misfit <= job.tolerance;
+    advice = 'f is not smooth, or oscillates too fast; split the interval where it is rough, or give a Grading';
 end
 
 function grading = own_grading(order)
