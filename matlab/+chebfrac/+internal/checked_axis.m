@@ -1,5 +1,8 @@
 function ax = checked_axis(caller, ax)
     % An axis with each field checked and in its plain form. fpde checks again: users edit structs.
+    if is_plain_default(ax)
+        return
+    end
     interval = chebfrac.internal.as_reals(caller, 'the interval', ax.Interval);
     if numel(interval) ~= 2 || ~(interval(1) < interval(2))
         shown = chebfrac.internal.describe(interval);
@@ -24,6 +27,19 @@ function ax = checked_axis(caller, ax)
     end
     ax.Left = checked_condition(caller, 'Left', ax.Left, ax.Periodic || isinf(interval(1)));
     ax.Right = checked_condition(caller, 'Right', ax.Right, ax.Periodic || isinf(interval(2)));
+end
+
+function answer = is_plain_default(ax)
+    % The commonest axis, in one test: in Octave the general checks cost as much as a small solve.
+    numbers = {ax.Interval, ax.Points, ax.Scale, ax.Diffusion, ax.Advection, ax.Reaction, ax.Left, ax.Right};
+    sizes = cellfun('prodofsize', numbers);
+    answer = all(cellfun('isclass', numbers, 'double')) && all(sizes([1, 3:8]) == [2 1 1 1 1 0 0]) && ...
+        sizes(2) <= 1 && isrow(ax.Interval) && islogical(ax.Periodic) && isscalar(ax.Periodic);
+    if answer
+        row = [numbers{sizes > 0}];
+        answer = isreal(row) && ~issparse(row) && ~issparse(ax.Periodic) && all(isfinite(row)) && ...
+            row(1) < row(2) && ax.Scale == 1 && all(ax.Points >= 3 & ax.Points <= 4096 & mod(ax.Points, 1) == 0);
+    end
 end
 
 function condition = checked_condition(caller, name, condition, is_open)

@@ -1,8 +1,11 @@
 function settings = options(caller, settings, pairs)
     % Overrides the fields of SETTINGS by name-value PAIRS, whatever their letter case.
     names = fieldnames(settings);
+    for k = find(cellfun('isclass', pairs, 'string'))
+        pairs{k} = chebfrac.internal.as_char(pairs{k});
+    end
     for k = 1:2:numel(pairs)
-        name = chebfrac.internal.as_char(pairs{k});
+        name = pairs{k};
         if ~(ischar(name) && isrow(name) && all(name < 127))
             chebfrac.internal.fail(caller, 'invalidArgument', 'an option name (%s) is needed in place of %s', ...
                                    strjoin(names', ', '), chebfrac.internal.describe(name));
@@ -16,7 +19,7 @@ function settings = options(caller, settings, pairs)
         elseif k == numel(pairs)
             chebfrac.internal.fail(caller, 'missingArgument', 'the option %s has no value', names{match});
         end
-        settings.(names{match}) = chebfrac.internal.as_char(pairs{k + 1});
+        settings.(names{match}) = pairs{k + 1};
     end
 end
 
