@@ -1,4 +1,4 @@
-//! Static condensation of a small complex matrix, by Gauss and Jordan's elimination of its inner unknowns.
+//! Static condensation of many small complex matrices, by Gauss and Jordan's elimination of their inner unknowns.
 //!
 //! With i for those and b for the others, it leaves the inverse of A_ii, its products with A_ib and A_bi, and the
 //! Schur complement, all in the place of A. A solve is then products alone, which have no chain of dependent steps.
@@ -13,14 +13,35 @@ use pulp::Simd;
 
 /// Among rows of size 1, a diagonal entry of this size is a pivot without a search. Empirical.
 const GOOD_PIVOT: f64 = 0.05;
+/// A vector that straddles two cache lines of so many bytes costs two accesses.
+const CACHE_LINE: usize = 64;
+/// So many vectors of real and of imaginary parts stay in the registers of any instruction set.
+const STRIP: usize = 4;
 
 pub struct Condensed {
     isa: Isa,
     stride: usize,
-    /// By columns.
+    size: usize,
+    inner: usize,
+    /// Each matrix by columns, from this entry on.
     entries: Vec<f64>,
-    /// For each inner unknown, which come first, the row that it was eliminated by.
+    first: usize,
+    /// For each inner unknown of each, which come first, the row that it was eliminated by.
     rows: Vec<usize>,
+}
+
+/// Calls `$strip` with `$arguments` and the first row, for strips that cover the `$stride`.
+macro_rules! in_strips {
+    ($strip:ident($($arguments:expr),*), $stride:expr) => {
+        for row in (0..$stride).step_by(STRIP * Lanes::<S>::LEN) {
+            match ($stride - row) / Lanes::<S>::LEN {
+                1 => $strip::<S, 1>($($arguments),*, row),
+                2 => $strip::<S, 2>($($arguments),*, row),
+                3 => $strip::<S, 3>($($arguments),*, row),
+                _ => $strip::<S, STRIP>($($arguments),*, row),
+            }
+        }
+    };
 }
 
 /// `target` += `factor` times `column`, in a few lanes of each.
@@ -41,20 +62,33 @@ fn spread<S: Simd>(simd: S, factor: C64) -> [Lanes<S>; 3] {
     [Lanes::splat(simd, factor.re), Lanes::splat(simd, factor.im), Lanes::splat(simd, -factor.im)]
 }
 
-/// `target` += `factor` times `column`.
+/// Adds to each of the `columns` its factor times `COUNT` vectors of `source` from the row `first` on.
 #[inline(always)]
-fn add_column<S: Simd>(simd: S, target: &mut [f64], factor: C64, column: &[f64]) {
-    let (width, factor) = (Lanes::<S>::LEN, spread(simd, factor));
-    let ((re, im), (column_re, column_im)) =
-        (target.split_at_mut(column.len() / 2), column.split_at(column.len() / 2));
-    let columns = column_re.chunks_exact(width).zip(column_im.chunks_exact(width));
-    for ((re, im), (a, b)) in
-        re.chunks_exact_mut(width).zip(im.chunks_exact_mut(width)).zip(columns)
-    {
-        let load = |values: &[f64]| Lanes::load(simd, values);
-        let [sum_re, sum_im] = add_product([load(re), load(im)], [load(a), load(b)], factor);
-        sum_re.store(re);
-        sum_im.store(im);
+fn add_to_strips<S: Simd, const COUNT: usize>(
+    simd: S,
+    columns: &mut [f64],
+    source: &[f64],
+    factors: &[C64],
+    first: usize,
+) {
+    let (stride, width) = (source.len() / 2, Lanes::<S>::LEN);
+    let mut held = [[Lanes::splat(simd, 0.0); 2]; COUNT];
+    for (k, held) in held.iter_mut().enumerate() {
+        let row = first + k * width;
+        *held = [Lanes::load(simd, &source[row..]), Lanes::load(simd, &source[stride + row..])];
+    }
+    for (column, &factor) in columns.chunks_exact_mut(2 * stride).zip(factors) {
+        if factor == C64::ZERO {
+            continue;
+        }
+        let ((re, im), factor) = (column.split_at_mut(stride), spread(simd, factor));
+        let (re, im) = (&mut re[first..][..COUNT * width], &mut im[first..][..COUNT * width]);
+        for (k, held) in held.into_iter().enumerate() {
+            let (re, im) = (&mut re[k * width..], &mut im[k * width..]);
+            let sums = add_product([Lanes::load(simd, re), Lanes::load(simd, im)], held, factor);
+            sums[0].store(re);
+            sums[1].store(im);
+        }
     }
 }
 
@@ -91,6 +125,40 @@ fn add_strip<S: Simd, const COUNT: usize>(
     }
 }
 
+#[inline(always)]
+fn entry(vector: &[f64], i: usize) -> C64 {
+    C64::new(vector[i], vector[vector.len() / 2 + i])
+}
+
+/// `multipliers` is room for a vector, and `factors` for a row.
+#[inline(always)]
+fn eliminate<S: Simd>(
+    simd: S,
+    (entries, rows): (&mut [f64], &mut [usize]),
+    multipliers: &mut [f64],
+    factors: &mut [C64],
+) {
+    let stride = multipliers.len() / 2;
+    for k in 0..rows.len() {
+        let column = &mut entries[2 * stride * k..][..2 * stride];
+        if entry(column, rows[k]).l1_norm() < GOOD_PIVOT {
+            let size = |i: &usize| entry(column, rows[*i]).l1_norm();
+            let best = (k..rows.len()).max_by(|a, b| size(a).total_cmp(&size(b))).unwrap_or(k);
+            rows.swap(k, best);
+        }
+        let (row, inverse) = (rows[k], entry(column, rows[k]).inv());
+        multipliers.fill(0.0);
+        in_strips!(add_strip(simd, multipliers, column, &[-inverse]), stride);
+        (multipliers[row], multipliers[stride + row]) = (inverse.re - 1.0, inverse.im);
+        column.fill(0.0);
+        column[row] = 1.0;
+        for (factor, column) in factors.iter_mut().zip(entries.chunks_exact(2 * stride)) {
+            *factor = entry(column, row);
+        }
+        in_strips!(add_to_strips(simd, entries, multipliers, factors), stride);
+    }
+}
+
 impl Condensed {
     /// Of a matrix of this size.
     pub fn stride(isa: Isa, size: usize) -> usize {
@@ -100,85 +168,74 @@ impl Condensed {
         size.next_multiple_of(dispatch!(isa, |simd| width(simd)))
     }
 
-    /// `entries` has a vector for each column, and rows of size about 1. A singular A_ii gives entries that are not finite.
-    pub fn new(isa: Isa, entries: Vec<f64>, size: usize, inner: usize) -> Result<Self> {
-        let stride = Self::stride(isa, size);
-        let mut matrix = Self { isa, stride, entries, rows: memory::collect(0..inner)? };
-        let mut multipliers = memory::filled(2 * stride, 0.0)?;
-        dispatch!(isa, |simd| vectorize!(simd, matrix.eliminate(simd, &mut multipliers)));
-        Ok(matrix)
-    }
-
-    #[inline(always)]
-    fn eliminate<S: Simd>(&mut self, simd: S, multipliers: &mut [f64]) {
-        let Self { stride, entries, rows, .. } = self;
-        let entry = |column: &[f64], i: usize| C64::new(column[i], column[*stride + i]);
-        for k in 0..rows.len() {
-            let column = &mut entries[2 * *stride * k..][..2 * *stride];
-            if entry(column, rows[k]).l1_norm() < GOOD_PIVOT {
-                let size = |i: &usize| entry(column, rows[*i]).l1_norm();
-                let best = (k..rows.len()).max_by(|a, b| size(a).total_cmp(&size(b))).unwrap_or(k);
-                rows.swap(k, best);
-            }
-            let (row, inverse) = (rows[k], entry(column, rows[k]).inv());
-            multipliers.fill(0.0);
-            add_column(simd, multipliers, -inverse, column);
-            (multipliers[row], multipliers[*stride + row]) = (inverse.re - 1.0, inverse.im);
-            column.fill(0.0);
-            column[row] = 1.0;
-            for column in entries.chunks_exact_mut(2 * *stride) {
-                let factor = entry(column, row);
-                if factor != C64::ZERO {
-                    add_column(simd, column, factor, multipliers);
-                }
-            }
+    /// `fill` gets the index of each matrix, and zeros, which are a vector for each column. It leaves rows of size about 1.
+    /// A singular A_ii gives entries that are not finite.
+    pub fn new(
+        isa: Isa,
+        count: usize,
+        [size, inner]: [usize; 2],
+        mut fill: impl FnMut(usize, &mut [f64]) -> Result<()>,
+    ) -> Result<Self> {
+        let (stride, spare) = (Self::stride(isa, size), CACHE_LINE / size_of::<f64>());
+        let mut entries: Vec<f64> = memory::with_capacity(count * 2 * stride * size + spare)?;
+        let first = entries.as_ptr().align_offset(CACHE_LINE).min(spare);
+        let mut rows = memory::collect((0..count * inner).map(|k| k % inner))?;
+        let (mut multipliers, mut factors) = (vec![0.0; 2 * stride], vec![C64::ZERO; size]);
+        for index in 0..count {
+            let start = first + index * 2 * stride * size;
+            entries.resize(start + 2 * stride * size, 0.0);
+            fill(index, &mut entries[start..])?;
+            let matrix = (&mut entries[start..], &mut rows[index * inner..][..inner]);
+            dispatch!(isa, |simd| vectorize!(
+                simd,
+                eliminate(simd, matrix, &mut multipliers, &mut factors)
+            ));
         }
+        Ok(Self { isa, stride, size, inner, entries, first, rows })
     }
 
-    /// Of the Schur complement, for a row and a column that are not inner.
-    pub fn complement(&self, i: usize, j: usize) -> C64 {
-        self.entry(&self.entries[2 * self.stride * j..], i)
+    fn columns(&self, index: usize, first: usize) -> &[f64] {
+        let start = self.first + 2 * self.stride * (index * self.size + first);
+        &self.entries[start..][..2 * self.stride * (self.size - first)]
     }
 
-    #[inline(always)]
-    pub fn entry(&self, vector: &[f64], i: usize) -> C64 {
-        C64::new(vector[i], vector[self.stride + i])
+    fn rows(&self, index: usize) -> &[usize] {
+        &self.rows[index * self.inner..][..self.inner]
     }
 
-    /// Adds to `target` the columns from `first` on, times these `factors`.
-    fn add_columns(&self, target: &mut [f64], first: usize, factors: &[C64]) {
+    /// Of the Schur complement of a matrix, for a row and a column that are not inner.
+    pub fn complement(&self, index: usize, i: usize, j: usize) -> C64 {
+        entry(&self.columns(index, j)[..2 * self.stride], i)
+    }
+
+    pub fn entry(vector: &[f64], i: usize) -> C64 {
+        entry(vector, i)
+    }
+
+    /// Adds to `target` the first `columns`, times these `factors`.
+    fn add_columns(&self, target: &mut [f64], columns: &[f64], factors: &[C64]) {
         #[inline(always)]
         fn strips<S: Simd>(simd: S, target: &mut [f64], columns: &[f64], factors: &[C64]) {
-            let (stride, width, mut row) = (target.len() / 2, Lanes::<S>::LEN, 0);
-            while row < stride {
-                let count = ((stride - row) / width).min(4);
-                match count {
-                    4 => add_strip::<S, 4>(simd, target, columns, factors, row),
-                    3 => add_strip::<S, 3>(simd, target, columns, factors, row),
-                    2 => add_strip::<S, 2>(simd, target, columns, factors, row),
-                    _ => add_strip::<S, 1>(simd, target, columns, factors, row),
-                }
-                row += count * width;
-            }
+            let stride = target.len() / 2;
+            in_strips!(add_strip(simd, target, columns, factors), stride);
         }
-        let columns = &self.entries[2 * self.stride * first..];
         dispatch!(self.isa, |simd| vectorize!(simd, strips(simd, target, columns, factors)));
     }
 
     /// Takes a right side to one whose outer rows are those of the Schur complement. `room` is for its inner rows.
-    pub fn reduce(&self, vector: &mut [f64], room: &mut Vec<C64>) {
+    pub fn reduce(&self, index: usize, vector: &mut [f64], room: &mut Vec<C64>) {
         room.clear();
-        room.extend(self.rows.iter().map(|&row| self.entry(vector, row)));
-        vector.chunks_exact_mut(self.stride).for_each(|part| part[..self.rows.len()].fill(0.0));
-        self.add_columns(vector, 0, room);
+        room.extend(self.rows(index).iter().map(|&row| entry(vector, row)));
+        vector.chunks_exact_mut(self.stride).for_each(|part| part[..self.inner].fill(0.0));
+        self.add_columns(vector, self.columns(index, 0), room);
     }
 
     /// Puts the inner unknowns before the `outer` ones, from a `reduced` right side, which is spent.
-    pub fn complete(&self, reduced: &mut [f64], unknowns: &mut [C64]) {
-        let (inner, outer) = unknowns.split_at_mut(self.rows.len());
+    pub fn complete(&self, index: usize, reduced: &mut [f64], unknowns: &mut [C64]) {
+        let (inner, outer) = unknowns.split_at_mut(self.inner);
         reduced.iter_mut().for_each(|entry| *entry = -*entry);
-        self.add_columns(reduced, inner.len(), outer);
-        inner.iter_mut().zip(&self.rows).for_each(|(x, &row)| *x = -self.entry(reduced, row));
+        self.add_columns(reduced, self.columns(index, self.inner), outer);
+        inner.iter_mut().zip(self.rows(index)).for_each(|(x, &row)| *x = -entry(reduced, row));
     }
 }
 
@@ -203,12 +260,18 @@ mod tests {
                 )
             };
             let known = |j: usize| C64::new(1.0 + j as f64, -2.0);
-            let entries = (0..size).flat_map(|j| vector(&|i| entry(i, j))).collect();
-            let matrix = Condensed::new(isa, entries, size, last).unwrap();
+            let entries = Vec::from_iter((0..size).flat_map(|j| vector(&|i| entry(i, j))));
+            // The second of two is solved with, and the first is its opposite.
+            let matrices = Condensed::new(isa, 2, [size, last], |index, target| {
+                target.iter_mut().zip(&entries).for_each(|(a, b)| *a = [-b, *b][index]);
+                Ok(())
+            })
+            .unwrap();
             let mut right = vector(&|i| (0..size).map(|j| entry(i, j) * known(j)).sum());
-            matrix.reduce(&mut right, &mut Vec::new());
-            let mut x = vec![matrix.entry(&right, last) / matrix.complement(last, last); size];
-            matrix.complete(&mut right, &mut x);
+            matrices.reduce(1, &mut right, &mut Vec::new());
+            let outer = Condensed::entry(&right, last) / matrices.complement(1, last, last);
+            let mut x = vec![outer; size];
+            matrices.complete(1, &mut right, &mut x);
             assert!(x.iter().enumerate().all(|(j, x)| (x - known(j)).norm() < 1e-9), "{size}");
         }
     }

@@ -252,7 +252,7 @@ impl Adapter<'_> {
         }
         let u = self.stage.last()?;
         for (k, &vertex) in mesh.vertices.iter().enumerate() {
-            if !candidates.contains(&k) || self.misfit(&u, k)? > self.threshold() {
+            if candidates.binary_search(&k).is_err() || self.misfit(&u, k)? > self.threshold() {
                 kept.push(vertex);
             }
         }

@@ -5,7 +5,7 @@ use crate::linalg::{Condensed, Matrix};
 use crate::number::C64;
 use crate::pde::line::space::Weak;
 use crate::runtime::simd::Isa;
-use crate::runtime::{Result, memory};
+use crate::runtime::{Context, Result, memory};
 
 /// The unknowns of each element and of the band.
 pub struct Numbering {
@@ -135,40 +135,44 @@ pub fn blocks(
     (0..weak.mesh.elements()).map(block).collect()
 }
 
-impl Block {
-    /// `inverses` has 1/σ for each component.
-    pub fn condensed(
-        &self,
-        numbering: &Numbering,
-        inverses: &[C64],
-    ) -> Result<(Condensed, Vec<f64>)> {
-        let (stride, mut scales) = (self.row_sizes.len(), self.row_sizes.clone());
+/// The matrices of all the `blocks` at a shift, and what each of their rows was multiplied by. `inverses` has 1/σ for each component.
+pub fn condensed(
+    context: &Context,
+    blocks: &[Block],
+    numbering: &Numbering,
+    inverses: &[C64],
+) -> Result<(Condensed, Vec<f64>)> {
+    let (stride, shape) = (numbering.stride(), [numbering.unknowns.len(), numbering.inner]);
+    let mut all_scales = memory::with_capacity(stride * blocks.len())?;
+    let matrices = Condensed::new(numbering.isa, blocks.len(), shape, |element, entries| {
+        let block = &blocks[element];
+        all_scales.extend(&block.row_sizes);
+        let scales: &mut [f64] = &mut all_scales[element * stride..];
         let masses = || {
-            self.masses.iter().map(|&(i, j, mass)| (i, j, mass * inverses[numbering.unknowns[j].0]))
+            block
+                .masses
+                .iter()
+                .map(|&(i, j, mass)| (i, j, mass * inverses[numbering.unknowns[j].0]))
         };
         masses().for_each(|(i, _, mass)| scales[i] += mass.l1_norm());
-        scales
-            .iter_mut()
-            .enumerate()
-            .for_each(|(i, scale)| *scale = if i < numbering.inner { scale.recip() } else { 1.0 });
+        let (inner, outer) = scales.split_at_mut(numbering.inner);
+        inner.iter_mut().for_each(|scale| *scale = scale.recip());
+        outer.fill(1.0);
 
-        let mut entries = memory::filled(2 * self.stiffness.len(), 0.0)?;
         for (column, stiffness) in
-            entries.chunks_exact_mut(2 * stride).zip(self.stiffness.chunks_exact(stride))
+            entries.chunks_exact_mut(2 * stride).zip(block.stiffness.chunks_exact(stride))
         {
             column
                 .iter_mut()
                 .zip(stiffness)
-                .zip(&scales)
+                .zip(&*scales)
                 .for_each(|((entry, stiffness), scale)| *entry = stiffness * scale);
         }
         for (i, j, mass) in masses() {
             entries[2 * j * stride + i] += mass.re * scales[i];
             entries[(2 * j + 1) * stride + i] += mass.im * scales[i];
         }
-        Ok((
-            Condensed::new(numbering.isa, entries, numbering.unknowns.len(), numbering.inner)?,
-            scales,
-        ))
-    }
+        context.check()
+    })?;
+    Ok((matrices, all_scales))
 }

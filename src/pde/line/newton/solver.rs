@@ -4,18 +4,20 @@
 //! band on the vertices, so the work is in proportion to the elements. The vertices are taken from both ends in turn,
 //! which keeps the band narrow on a ring, and where a condition reads both ends.
 
-use super::blocks::{Numbering, blocks};
+use super::blocks::{Numbering, blocks, condensed};
 use super::jacobian::Jacobian;
 use super::shifts::{Shifts, along_time, copy_ends};
 use crate::linalg::{Band, Condensed, Matrix, Update, multiply_slab};
 use crate::number::{C64, largest};
 use crate::pde::line::Setup;
 use crate::pde::line::space::Weak;
-use crate::runtime::{Result, memory};
+use crate::runtime::{Context, Result, memory};
 
 /// Of an element with n unknowns, at one shift: the work of its factors over n³ and n², and of a solve over n² and n. Empirical.
 const FACTOR_WORK: [f64; 2] = [0.35, 8.0];
 const SOLVE_WORK: [f64; 2] = [0.6, 30.0];
+/// A thread takes so many elements at a time.
+const ELEMENTS_IN_TASK: usize = 32;
 
 /// A change of u, and the change of D^α u that goes with it.
 pub struct Change {
@@ -25,8 +27,9 @@ pub struct Change {
 
 /// Of one shift.
 struct Factors {
-    /// With what each row was multiplied by.
-    elements: Vec<(Condensed, Vec<f64>)>,
+    elements: Condensed,
+    /// What each of their rows was multiplied by.
+    scales: Vec<f64>,
     band: Band,
 }
 
@@ -61,16 +64,13 @@ impl Solver {
         let context = setup.context;
         let factors = |shift: usize| {
             let mut band = Band::zeros(numbering.band_size, 3 * numbering.joined.len())?;
-            let mut elements = memory::with_capacity(blocks.len())?;
-            for (element, block) in blocks.iter().enumerate() {
-                context.check()?;
-                let (condensed, scales) = block.condensed(&numbering, &inverses[shift])?;
+            let (elements, scales) = condensed(context, &blocks, &numbering, &inverses[shift])?;
+            for element in 0..blocks.len() {
                 for (j, column) in numbering.in_band(element) {
-                    numbering
-                        .in_band(element)
-                        .for_each(|(i, row)| band[(row, column)] += condensed.complement(i, j));
+                    numbering.in_band(element).for_each(|(i, row)| {
+                        band[(row, column)] += elements.complement(element, i, j)
+                    });
                 }
-                elements.push((condensed, scales));
             }
             for slope in &mean.ends {
                 if let [Some(row), Some(column)] =
@@ -80,7 +80,7 @@ impl Solver {
                 }
             }
             band.factor();
-            Ok(Factors { elements, band })
+            Ok(Factors { elements, scales, band })
         };
         let work = systems * size * size * (FACTOR_WORK[0] * size + FACTOR_WORK[1]);
         setup.spend(work);
@@ -102,12 +102,8 @@ impl Solver {
 
     pub fn solve(&self, setup: &Setup, weak: &Weak, residual: &Matrix<f64>) -> Result<Change> {
         let (basis, len, count) = (&self.shifts.basis, weak.mesh.len(), weak.components());
-        let (times, size) = (residual.rows / len, self.numbering.unknowns.len() as f64);
-        setup.spend(
-            (basis.blocks.len() * weak.mesh.elements()) as f64
-                * size
-                * (SOLVE_WORK[0] * size + SOLVE_WORK[1]),
-        );
+        let times = residual.rows / len;
+        setup.spend((basis.blocks.len() * weak.mesh.elements()) as f64 * self.work_of_element());
         // Block by block, from the last, the right side gives way to Λ.
         let mut left = along_time(weak, residual, |_| Some(&basis.to_basis))?;
         let mut room = memory::filled(2 * self.numbering.stride() * weak.mesh.elements(), 0.0)?;
@@ -134,7 +130,7 @@ impl Solver {
                 copy_ends(weak, &Matrix::zeros(rows.len(), count)?, &mut later);
                 values.add(1.0, &self.mean.product(weak, later, None)?);
             }
-            self.solve_shift(factors, len, &mut values, &mut room)?;
+            self.solve_shift(setup.context, factors, len, &mut values, &mut room)?;
 
             let at_ends = values.copy()?;
             for component in 0..count {
@@ -156,9 +152,16 @@ impl Solver {
         Ok(Change { u, left })
     }
 
+    /// In a solve at one shift.
+    fn work_of_element(&self) -> f64 {
+        let size = self.numbering.unknowns.len() as f64;
+        size * (SOLVE_WORK[0] * size + SOLVE_WORK[1])
+    }
+
     /// Overwrites a right side with σΛ. Its real parts are one time, and its imaginary parts a second, if it has any.
     fn solve_shift(
         &self,
+        context: &Context,
         factors: &Factors,
         len: usize,
         values: &mut Matrix<f64>,
@@ -168,33 +171,39 @@ impl Solver {
         let offsets = Vec::from_iter(
             numbering.unknowns.iter().map(|&(component, node)| node + component * values.rows),
         );
-        let (mut band, mut unknowns, parts) =
-            (memory::filled(numbering.band_size, C64::ZERO)?, Vec::new(), values.rows / len);
-        room.fill(0.0);
-        for (element, (vector, (condensed, scales))) in
-            room.chunks_exact_mut(2 * stride).zip(&factors.elements).enumerate()
-        {
-            for (part, vector) in vector.chunks_exact_mut(stride).take(parts).enumerate() {
-                let source = &values.data[part * len + element * numbering.points..];
-                vector
-                    .iter_mut()
-                    .zip(&offsets)
-                    .zip(scales)
-                    .for_each(|((entry, &offset), scale)| *entry = source[offset] * scale);
+        let (parts, count) = (values.rows / len, room.len() / (2 * stride));
+        let seconds = 1e-9 * count as f64 * self.work_of_element();
+        context.for_chunks(room, 2 * stride * ELEMENTS_IN_TASK, seconds, |offset, room| {
+            let mut inner = Vec::new();
+            room.fill(0.0);
+            for (vector, element) in room.chunks_exact_mut(2 * stride).zip(offset / (2 * stride)..)
+            {
+                for (part, vector) in vector.chunks_exact_mut(stride).take(parts).enumerate() {
+                    let source = &values.data[part * len + element * numbering.points..];
+                    vector
+                        .iter_mut()
+                        .zip(&offsets)
+                        .zip(&factors.scales[element * stride..])
+                        .for_each(|((entry, &offset), scale)| *entry = source[offset] * scale);
+                }
+                factors.elements.reduce(element, vector, &mut inner);
             }
-            condensed.reduce(vector, &mut unknowns);
-            numbering.in_band(element).for_each(|(i, row)| band[row] += condensed.entry(vector, i));
+            Ok(())
+        })?;
+        let mut band = memory::filled(numbering.band_size, C64::ZERO)?;
+        for (element, vector) in room.chunks_exact(2 * stride).enumerate() {
+            numbering
+                .in_band(element)
+                .for_each(|(i, row)| band[row] += Condensed::entry(vector, i));
         }
         factors.band.solve(&mut band);
 
-        unknowns.resize(offsets.len(), C64::ZERO);
+        let mut unknowns = vec![C64::ZERO; offsets.len()];
         let sizes =
             Vec::from_iter(numbering.unknowns.iter().map(|&(component, _)| self.sizes[component]));
-        for (element, (vector, (condensed, _))) in
-            room.chunks_exact_mut(2 * stride).zip(&factors.elements).enumerate()
-        {
+        for (element, vector) in room.chunks_exact_mut(2 * stride).enumerate() {
             numbering.in_band(element).for_each(|(i, row)| unknowns[i] = band[row]);
-            condensed.complete(vector, &mut unknowns);
+            factors.elements.complete(element, vector, &mut unknowns);
             for part in 0..parts {
                 let target = &mut values.data[part * len + element * numbering.points..];
                 unknowns
