@@ -8,7 +8,11 @@ function bench_line
                 @() chebfrac.fpdepe(system.inputs{:}, 'Progress', false), @() A * A, ...
                 @(u, side) side == 2 || known_error(u, system) < 1e-8, 5);
     end
-    compare('100 waves / 10 waves', 'bar 13', @() waves(100), @() waves(10), @(gap, ~) gap < 1e-7, 3);
+    % The factors for 10 waves fit in a cache of 32 MB, and those for 100 do not.
+    for count = [10 30]
+        compare(sprintf('%d waves / %d waves', 10 * count, count), 'bar 13', @() waves(10 * count), ...
+                @() waves(count), @(gap, ~) gap < 1e-7, 5);
+    end
     against_l1(systems(strcmp({systems.name}, 'S3')));
 end
 
@@ -17,7 +21,7 @@ function err = known_error(u, system)
 end
 
 function gap = waves(count)
-    % So many copies of one cell of Brusselator's equations, each of which needs the same elements. Its first and last
+    % So many copies of one cell of Brusselator's equations, each of which needs about six elements. Its first and last
     % agree.
     terms = @(x, t, u, ux) deal([1; 1], 0.02 * ux, [1 + u(1)^2 * u(2) - 4 * u(1); 3 * u(1) - u(1)^2 * u(2)]);
     sealed = @(xl, ul, xr, ur, t) deal([0; 0], [1; 1], [0; 0], [1; 1]);

@@ -169,15 +169,17 @@ impl Condensed {
     }
 
     /// `fill` gets the index of each matrix, and zeros, which are a vector for each column. It leaves rows of size about 1.
-    /// A singular A_ii gives entries that are not finite.
+    /// A singular A_ii gives entries that are not finite. `entries` is room, of any size.
     pub fn new(
         isa: Isa,
+        mut entries: Vec<f64>,
         count: usize,
         [size, inner]: [usize; 2],
         mut fill: impl FnMut(usize, &mut [f64]) -> Result<()>,
     ) -> Result<Self> {
         let (stride, spare) = (Self::stride(isa, size), CACHE_LINE / size_of::<f64>());
-        let mut entries: Vec<f64> = memory::with_capacity(count * 2 * stride * size + spare)?;
+        entries.clear();
+        memory::reserve(&mut entries, count * 2 * stride * size + spare)?;
         let first = entries.as_ptr().align_offset(CACHE_LINE).min(spare);
         let mut rows = memory::collect((0..count * inner).map(|k| k % inner))?;
         let (mut multipliers, mut factors) = (vec![0.0; 2 * stride], vec![C64::ZERO; size]);
@@ -192,6 +194,11 @@ impl Condensed {
             ));
         }
         Ok(Self { isa, stride, size, inner, entries, first, rows })
+    }
+
+    /// Its memory. Large arrays that come anew from the system must be paged in.
+    pub fn into_room(self) -> Vec<f64> {
+        self.entries
     }
 
     fn columns(&self, index: usize, first: usize) -> &[f64] {
@@ -262,7 +269,7 @@ mod tests {
             let known = |j: usize| C64::new(1.0 + j as f64, -2.0);
             let entries = Vec::from_iter((0..size).flat_map(|j| vector(&|i| entry(i, j))));
             // The second of two is solved with, and the first is its opposite.
-            let matrices = Condensed::new(isa, 2, [size, last], |index, target| {
+            let matrices = Condensed::new(isa, vec![1.0; 5], 2, [size, last], |index, target| {
                 target.iter_mut().zip(&entries).for_each(|(a, b)| *a = [-b, *b][index]);
                 Ok(())
             })

@@ -141,10 +141,11 @@ pub fn condensed(
     blocks: &[Block],
     numbering: &Numbering,
     inverses: &[C64],
+    room: Vec<f64>,
 ) -> Result<(Condensed, Vec<f64>)> {
     let (stride, shape) = (numbering.stride(), [numbering.unknowns.len(), numbering.inner]);
     let mut all_scales = memory::with_capacity(stride * blocks.len())?;
-    let matrices = Condensed::new(numbering.isa, blocks.len(), shape, |element, entries| {
+    let matrices = Condensed::new(numbering.isa, room, blocks.len(), shape, |element, entries| {
         let block = &blocks[element];
         all_scales.extend(&block.row_sizes);
         let scales: &mut [f64] = &mut all_scales[element * stride..];

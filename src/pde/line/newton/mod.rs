@@ -61,6 +61,7 @@ pub struct Newton {
     is_lasting: bool,
     /// With the length of its piece and whether that is graded, and whether it is made from the present slopes.
     pub solver: Option<(Solver, (f64, bool), bool)>,
+    rooms: Vec<Vec<f64>>,
     bases: [Option<Rc<Basis>>; 2],
     pub evidence: Evidence,
     pub may_be_complex: bool,
@@ -82,7 +83,12 @@ impl Newton {
 
     /// For another mesh.
     pub fn forget(&mut self) {
-        (self.jacobian, self.solver, self.is_lasting) = (None, None, false);
+        (self.jacobian, self.is_lasting) = (None, false);
+        self.drop_solver();
+    }
+
+    fn drop_solver(&mut self) {
+        self.rooms.extend(self.solver.take().into_iter().flat_map(|it| it.0.into_rooms()));
     }
 
     /// `Err` has the fault, if one of the caller's values is to blame.
@@ -234,15 +240,16 @@ impl Iteration<'_> {
         if is_due {
             let mean = jacobian.mean()?;
             mean.adjust(self.weak);
-            newton.solver = None;
+            newton.drop_solver();
             let shifts = Shifts::new(
                 setup.context,
                 system,
                 self.weak,
                 &mut newton.bases[usize::from(is_graded)],
             )?;
+            let rooms = std::mem::take(&mut newton.rooms);
             newton.solver =
-                Some((Solver::new(setup, self.weak, shifts, mean, sizes)?, piece, true));
+                Some((Solver::new(setup, self.weak, shifts, mean, sizes, rooms)?, piece, true));
         }
         evaluated.residual(self.weak).map(Some)
     }

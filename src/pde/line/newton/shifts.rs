@@ -165,13 +165,13 @@ pub fn along_time<'a>(
     Ok(result)
 }
 
-/// At the algebraic ends, where D^α u, its rate and u are one unknown.
+/// Of an array of so many times: those at the algebraic ends, where D^α u, its rate and u are one unknown.
+pub fn end_entries(weak: &Weak, times: usize) -> impl Iterator<Item = usize> {
+    weak.algebraic_ends()
+        .flat_map(move |column| (0..times).map(move |time| weak.end_entry(times, time, column)))
+}
+
 pub fn copy_ends(weak: &Weak, from: &Matrix<f64>, to: &mut Matrix<f64>) {
-    let times = from.rows / weak.mesh.len();
-    for entry in weak
-        .algebraic_ends()
-        .flat_map(|column| (0..times).map(move |time| weak.end_entry(times, time, column)))
-    {
-        to.data[entry] = from.data[entry];
-    }
+    end_entries(weak, from.rows / weak.mesh.len())
+        .for_each(|entry| to.data[entry] = from.data[entry]);
 }

@@ -6,12 +6,13 @@
 
 use super::blocks::{Numbering, blocks, condensed};
 use super::jacobian::Jacobian;
-use super::shifts::{Shifts, along_time, copy_ends};
+use super::shifts::{Shifts, along_time, copy_ends, end_entries};
 use crate::linalg::{Band, Condensed, Matrix, Update, multiply_slab};
 use crate::number::{C64, largest};
 use crate::pde::line::Setup;
 use crate::pde::line::space::Weak;
 use crate::runtime::{Context, Result, memory};
+use std::sync::Mutex;
 
 /// Of an element with n unknowns, at one shift: the work of its factors over n³ and n², and of a solve over n² and n. Empirical.
 const FACTOR_WORK: [f64; 2] = [0.35, 8.0];
@@ -48,6 +49,7 @@ impl Solver {
         shifts: Shifts,
         mean: Jacobian,
         sizes: &[f64],
+        rooms: Vec<Vec<f64>>,
     ) -> Result<Self> {
         let (numbering, count) = (Numbering::new(weak)?, weak.components());
         let (size, systems) = (
@@ -61,10 +63,12 @@ impl Solver {
         };
         let inverses = Vec::from_iter(shifts.basis.blocks.iter().map(inverses));
 
-        let context = setup.context;
+        let (context, rooms) = (setup.context, Mutex::new(rooms));
         let factors = |shift: usize| {
             let mut band = Band::zeros(numbering.band_size, 3 * numbering.joined.len())?;
-            let (elements, scales) = condensed(context, &blocks, &numbering, &inverses[shift])?;
+            let room = rooms.lock().ok().and_then(|mut rooms| rooms.pop()).unwrap_or_default();
+            let (elements, scales) =
+                condensed(context, &blocks, &numbering, &inverses[shift], room)?;
             for element in 0..blocks.len() {
                 for (j, column) in numbering.in_band(element) {
                     numbering.in_band(element).for_each(|(i, row)| {
@@ -86,6 +90,11 @@ impl Solver {
         setup.spend(work);
         let factors = context.map(inverses.len(), 1e-9 * work, factors)?;
         Ok(Self { shifts, mean, sizes: sizes.to_vec(), numbering, factors })
+    }
+
+    /// The memory of its factors, for the next solver.
+    pub fn into_rooms(self) -> Vec<Vec<f64>> {
+        self.factors.into_iter().map(|factors| factors.elements.into_room()).collect()
     }
 
     /// Whether it leaves out nothing of a Jacobian that is steady.
@@ -127,24 +136,25 @@ impl Solver {
                         (later.column_mut(component), len),
                     );
                 }
-                copy_ends(weak, &Matrix::zeros(rows.len(), count)?, &mut later);
+                end_entries(weak, block.len()).for_each(|entry| later.data[entry] = 0.0);
                 values.add(1.0, &self.mean.product(weak, later, None)?);
             }
             self.solve_shift(setup.context, factors, len, &mut values, &mut room)?;
 
-            let at_ends = values.copy()?;
             for component in 0..count {
                 let inverse = self.shifts.shift(component / weak.traits.parts, block).finv();
-                let (re, im) = values.column_mut(component).split_at_mut(len);
-                re.iter_mut().zip(&mut *im).for_each(|(re, im)| {
-                    (*re, *im) =
-                        (*re * inverse.re - *im * inverse.im, *re * inverse.im + *im * inverse.re)
-                });
-                re[im.len()..].iter_mut().for_each(|re| *re *= inverse.re);
+                let (re, im) = values.column(component).split_at(len);
+                let (to_re, to_im) = left.column_mut(component)[rows.clone()].split_at_mut(len);
+                to_re.iter_mut().zip(re).for_each(|(to, re)| *to = re * inverse.re);
+                for ((to_re, to_im), (re, im)) in to_re.iter_mut().zip(to_im).zip(re.iter().zip(im))
+                {
+                    (*to_re, *to_im) =
+                        (*to_re - im * inverse.im, re * inverse.im + im * inverse.re);
+                }
             }
-            copy_ends(weak, &at_ends, &mut values);
-            (0..count)
-                .for_each(|j| left.column_mut(j)[rows.clone()].copy_from_slice(values.column(j)));
+            for entry in end_entries(weak, block.len()) {
+                left[(rows.start + entry % rows.len(), entry / rows.len())] = values.data[entry];
+            }
         }
         let left = along_time(weak, &left, |_| Some(&basis.from_basis))?;
         let mut u = along_time(weak, &left, |field| Some(&self.shifts.fields[field].matrix))?;
@@ -167,7 +177,7 @@ impl Solver {
         values: &mut Matrix<f64>,
         room: &mut [f64],
     ) -> Result<()> {
-        let (numbering, stride) = (&self.numbering, self.numbering.stride());
+        let (Self { numbering, sizes, .. }, stride) = (self, self.numbering.stride());
         let offsets = Vec::from_iter(
             numbering.unknowns.iter().map(|&(component, node)| node + component * values.rows),
         );
@@ -198,19 +208,25 @@ impl Solver {
         }
         factors.band.solve(&mut band);
 
-        let mut unknowns = vec![C64::ZERO; offsets.len()];
-        let sizes =
-            Vec::from_iter(numbering.unknowns.iter().map(|&(component, _)| self.sizes[component]));
-        for (element, vector) in room.chunks_exact_mut(2 * stride).enumerate() {
-            numbering.in_band(element).for_each(|(i, row)| unknowns[i] = band[row]);
-            factors.elements.complete(element, vector, &mut unknowns);
-            for part in 0..parts {
+        context.for_chunks(room, 2 * stride * ELEMENTS_IN_TASK, seconds, |offset, room| {
+            let mut unknowns = vec![C64::ZERO; offsets.len()];
+            for (vector, element) in room.chunks_exact_mut(2 * stride).zip(offset / (2 * stride)..)
+            {
+                numbering.in_band(element).for_each(|(i, row)| unknowns[i] = band[row]);
+                factors.elements.complete(element, vector, &mut unknowns);
+                for (i, (z, &(component, _))) in
+                    unknowns.iter().zip(&numbering.unknowns).enumerate()
+                {
+                    (vector[i], vector[stride + i]) =
+                        (sizes[component] * z.re, sizes[component] * z.im);
+                }
+            }
+            Ok(())
+        })?;
+        for (element, vector) in room.chunks_exact(2 * stride).enumerate() {
+            for (part, vector) in vector.chunks_exact(stride).take(parts).enumerate() {
                 let target = &mut values.data[part * len + element * numbering.points..];
-                unknowns
-                    .iter()
-                    .zip(&offsets)
-                    .zip(&sizes)
-                    .for_each(|((z, &offset), size)| target[offset] = size * [z.re, z.im][part]);
+                vector.iter().zip(&offsets).for_each(|(entry, &offset)| target[offset] = *entry);
             }
         }
         Ok(())
