@@ -176,9 +176,8 @@ fn random_rough_problems_are_right_or_warned_about() {
                 }
             }
             Err(error) => {
-                assert_eq!(error.kind(), ErrorKind::Unresolved, "{}: {error}", trial.name);
                 println!("{}: {error}", trial.name);
-                warned += 1;
+                *if error.kind() == ErrorKind::Unresolved { &mut warned } else { &mut wrong } += 1;
             }
         }
     }

@@ -46,6 +46,11 @@ impl Transients {
         (index, (origin - self.breaks[index]) + offset)
     }
 
+    /// The time from the last break that is strictly before `t`, so that the end of a piece counts with the piece.
+    pub fn age(&self, t: f64) -> f64 {
+        t - self.breaks[self.breaks.partition_point(|&start| start < t).saturating_sub(1)]
+    }
+
     /// The index of the one that `t` is strictly inside of.
     pub fn holding(&self, t: f64) -> Option<usize> {
         let index = self.breaks.partition_point(|&start| start < t).checked_sub(1)?;

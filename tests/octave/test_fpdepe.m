@@ -251,3 +251,22 @@ function each_field_is_plotted
     assert_close(cellfun(@max, get(chebfrac.plot(sol, 'animate'), 'YData')), [exp(-1); 2 * erfcx(1)], 1e-3);
     close all;
 end
+
+function a_jump_that_enters_late_is_smoothed_too
+    inflow = @(xl, ul, xr, ur, t) deal(ul - (t > 0.5), 0, ur, 1);
+    inputs = {1, 0, @(x, t, u, ux) deal(1, -u, 0), @(x) 0, inflow, [0 0.25 0.75 1], [0 1], 'Effort', 0.1};
+    [u, message] = with_warning(@() quietly(inputs{:}));
+    assert(any(strfind(message, 'raise Effort')) && norm(u(2, :) - [1 1 0 0], Inf) < 0.02, '%s', message);
+end
+
+function a_layer_after_a_late_break_is_not_joined_for_ever
+    % Far from the other end, this is a step into a half-line: a Wright function, whose first terms serve.
+    [alpha, a, start] = deal(0.2585248329016403, 0.060048995882150305, 0.5253846356469151);
+    ax = chebfrac.axis([0 1], 'Diffusion', a, 'Conductivity', @(x) 1 - 0.98105 * (x >= 0.59582), ...
+                       'Left', {'dirichlet', @(t, x) t > start & t <= 0.5621451011185316});
+    sol = chebfrac.fpde(alpha, 1, ax, 0);
+    [k, z] = deal(0:30, 0.02 / sqrt(a * 2e-4^alpha));
+    assert(abs(chebfrac.deval(sol, start + 2e-4, 0.02) - ...
+               sum((-z).^k ./ factorial(k) ./ gamma(1 - k * alpha / 2))) < 1e-5);
+    assert(sol.err < 1e-10);
+end

@@ -65,8 +65,8 @@ impl Viscosity {
             let lines =
                 flux.chunks_exact_mut(len).zip(state.variables.column(count + j).chunks_exact(len));
             for ((flux, slopes), &t) in lines.zip(state.times) {
-                let share = self.share
-                    * (1.0 + (transients.length / transients.since(t, 0.0).1).powf(power));
+                let share =
+                    self.share * (1.0 + (transients.length / transients.age(t)).powf(power));
                 let viscosity = size / (1.0 + 1.0 / share);
                 flux.iter_mut().zip(slopes).for_each(|(flux, slope)| *flux += viscosity * slope);
             }

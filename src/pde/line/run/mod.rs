@@ -112,6 +112,8 @@ struct Checkpoint<'a> {
     stepper: Stepper<'a>,
     weak: Weak,
     stages: usize,
+    /// The one that the run last set out with from there.
+    mesh: Rc<Mesh>,
 }
 
 pub async fn run<'a>(setup: &'a Setup<'a>, request: Request<'a>) -> Result<Ending> {
@@ -246,7 +248,8 @@ impl<'a> Run<'a> {
             if let (Step::Accepted, true) = (&step, stepper.is_at_break() && !stepper.is_done()) {
                 let (stepper, weak) =
                     self.carried(stepper, &self.weak, self.weak.mesh.clone()).await?;
-                checkpoint = Some(Checkpoint { stepper, weak, stages: self.record.stages.len() });
+                let (stages, mesh) = (self.record.stages.len(), weak.mesh.clone());
+                checkpoint = Some(Checkpoint { stepper, weak, stages, mesh });
             }
             match (self.plan.take(), step) {
                 (Some(Plan::End(ending)), _) => return Ok(Some(ending)),
@@ -257,10 +260,9 @@ impl<'a> Run<'a> {
                     (*stepper, self.weak) = self.carried(stepper, &self.weak, mesh).await?
                 }
                 (Some(Plan::Back(more, first_step)), _) => {
-                    let (old, stages) =
-                        checkpoint.as_ref().map_or((&self.record.mesh, 0), |it: &Checkpoint| {
-                            (&it.weak.mesh, it.stages)
-                        });
+                    let (old, stages) = checkpoint
+                        .as_ref()
+                        .map_or((&self.record.mesh, 0), |it: &Checkpoint| (&it.mesh, it.stages));
                     let mesh = old.with(self.weak.mesh.vertices.iter().copied().chain(more))?;
                     // If it had them all, they were joined too soon, and would be again.
                     if let (true, Some(Stage { piece, .. })) =
@@ -269,8 +271,10 @@ impl<'a> Run<'a> {
                         self.joins_from = piece.origin + piece.end;
                     }
                     self.record.stages.truncate(stages);
-                    if let Some(Checkpoint { stepper: then, weak, .. }) = &checkpoint {
-                        (*stepper, self.weak) = self.carried(then, weak, mesh).await?;
+                    if let Some(known) = &mut checkpoint {
+                        known.mesh = mesh.clone();
+                        (*stepper, self.weak) =
+                            self.carried(&known.stepper, &known.weak, mesh).await?;
                         stepper.limit_next(first_step);
                     } else {
                         (self.weak, *stepper, self.record.u0) =
