@@ -125,11 +125,6 @@ fn add_strip<S: Simd, const COUNT: usize>(
     }
 }
 
-#[inline(always)]
-fn entry(vector: &[f64], i: usize) -> C64 {
-    C64::new(vector[i], vector[vector.len() / 2 + i])
-}
-
 /// `multipliers` is room for a vector, and `factors` for a row.
 #[inline(always)]
 fn eliminate<S: Simd>(
@@ -141,19 +136,19 @@ fn eliminate<S: Simd>(
     let stride = multipliers.len() / 2;
     for k in 0..rows.len() {
         let column = &mut entries[2 * stride * k..][..2 * stride];
-        if entry(column, rows[k]).l1_norm() < GOOD_PIVOT {
-            let size = |i: &usize| entry(column, rows[*i]).l1_norm();
+        if Condensed::entry(column, rows[k]).l1_norm() < GOOD_PIVOT {
+            let size = |i: &usize| Condensed::entry(column, rows[*i]).l1_norm();
             let best = (k..rows.len()).max_by(|a, b| size(a).total_cmp(&size(b))).unwrap_or(k);
             rows.swap(k, best);
         }
-        let (row, inverse) = (rows[k], entry(column, rows[k]).inv());
+        let (row, inverse) = (rows[k], Condensed::entry(column, rows[k]).inv());
         multipliers.fill(0.0);
         in_strips!(add_strip(simd, multipliers, column, &[-inverse]), stride);
         (multipliers[row], multipliers[stride + row]) = (inverse.re - 1.0, inverse.im);
         column.fill(0.0);
         column[row] = 1.0;
         for (factor, column) in factors.iter_mut().zip(entries.chunks_exact(2 * stride)) {
-            *factor = entry(column, row);
+            *factor = Condensed::entry(column, row);
         }
         in_strips!(add_to_strips(simd, entries, multipliers, factors), stride);
     }
@@ -212,11 +207,12 @@ impl Condensed {
 
     /// Of the Schur complement of a matrix, for a row and a column that are not inner.
     pub fn complement(&self, index: usize, i: usize, j: usize) -> C64 {
-        entry(&self.columns(index, j)[..2 * self.stride], i)
+        Self::entry(&self.columns(index, j)[..2 * self.stride], i)
     }
 
+    #[inline(always)]
     pub fn entry(vector: &[f64], i: usize) -> C64 {
-        entry(vector, i)
+        C64::new(vector[i], vector[vector.len() / 2 + i])
     }
 
     /// Adds to `target` the first `columns`, times these `factors`.
@@ -232,7 +228,7 @@ impl Condensed {
     /// Takes a right side to one whose outer rows are those of the Schur complement. `room` is for its inner rows.
     pub fn reduce(&self, index: usize, vector: &mut [f64], room: &mut Vec<C64>) {
         room.clear();
-        room.extend(self.rows(index).iter().map(|&row| entry(vector, row)));
+        room.extend(self.rows(index).iter().map(|&row| Self::entry(vector, row)));
         vector.chunks_exact_mut(self.stride).for_each(|part| part[..self.inner].fill(0.0));
         self.add_columns(vector, self.columns(index, 0), room);
     }
@@ -242,7 +238,10 @@ impl Condensed {
         let (inner, outer) = unknowns.split_at_mut(self.inner);
         reduced.iter_mut().for_each(|entry| *entry = -*entry);
         self.add_columns(reduced, self.columns(index, self.inner), outer);
-        inner.iter_mut().zip(self.rows(index)).for_each(|(x, &row)| *x = -entry(reduced, row));
+        inner
+            .iter_mut()
+            .zip(self.rows(index))
+            .for_each(|(x, &row)| *x = -Self::entry(reduced, row));
     }
 }
 

@@ -46,14 +46,18 @@ impl Transients {
         (index, (origin - self.breaks[index]) + offset)
     }
 
-    /// The time from the last break that is strictly before `t`, so that the end of a piece counts with the piece.
+    /// The index of the last break that is strictly before `t`.
+    fn before(&self, t: f64) -> Option<usize> {
+        self.breaks.partition_point(|&start| start < t).checked_sub(1)
+    }
+
+    /// The time from that break, so that the end of a piece counts with the piece.
     pub fn age(&self, t: f64) -> f64 {
-        t - self.breaks[self.breaks.partition_point(|&start| start < t).saturating_sub(1)]
+        t - self.breaks[self.before(t).unwrap_or(0)]
     }
 
     /// The index of the one that `t` is strictly inside of.
     pub fn holding(&self, t: f64) -> Option<usize> {
-        let index = self.breaks.partition_point(|&start| start < t).checked_sub(1)?;
-        (t < self.breaks[index] + self.length).then_some(index)
+        self.before(t).filter(|&index| t < self.breaks[index] + self.length)
     }
 }

@@ -168,6 +168,24 @@ impl Solver {
         size * (SOLVE_WORK[0] * size + SOLVE_WORK[1])
     }
 
+    /// Runs `body` on each element and its vector in `room`, with a workspace.
+    fn for_elements(
+        &self,
+        context: &Context,
+        room: &mut [f64],
+        body: impl Fn(usize, &mut [f64], &mut Vec<C64>) + Sync,
+    ) -> Result<()> {
+        let len = 2 * self.numbering.stride();
+        let seconds = 1e-9 * (room.len() / len) as f64 * self.work_of_element();
+        context.for_chunks(room, len * ELEMENTS_IN_TASK, seconds, |offset, room| {
+            let mut workspace = Vec::new();
+            for (vector, element) in room.chunks_exact_mut(len).zip(offset / len..) {
+                body(element, vector, &mut workspace);
+            }
+            Ok(())
+        })
+    }
+
     /// Overwrites a right side with σΛ. Its real parts are one time, and its imaginary parts a second, if it has any.
     fn solve_shift(
         &self,
@@ -181,24 +199,18 @@ impl Solver {
         let offsets = Vec::from_iter(
             numbering.unknowns.iter().map(|&(component, node)| node + component * values.rows),
         );
-        let (parts, count) = (values.rows / len, room.len() / (2 * stride));
-        let seconds = 1e-9 * count as f64 * self.work_of_element();
-        context.for_chunks(room, 2 * stride * ELEMENTS_IN_TASK, seconds, |offset, room| {
-            let mut inner = Vec::new();
-            room.fill(0.0);
-            for (vector, element) in room.chunks_exact_mut(2 * stride).zip(offset / (2 * stride)..)
-            {
-                for (part, vector) in vector.chunks_exact_mut(stride).take(parts).enumerate() {
-                    let source = &values.data[part * len + element * numbering.points..];
-                    vector
-                        .iter_mut()
-                        .zip(&offsets)
-                        .zip(&factors.scales[element * stride..])
-                        .for_each(|((entry, &offset), scale)| *entry = source[offset] * scale);
-                }
-                factors.elements.reduce(element, vector, &mut inner);
+        let parts = values.rows / len;
+        self.for_elements(context, room, |element, vector, inner| {
+            vector.fill(0.0);
+            for (part, vector) in vector.chunks_exact_mut(stride).take(parts).enumerate() {
+                let source = &values.data[part * len + element * numbering.points..];
+                vector
+                    .iter_mut()
+                    .zip(&offsets)
+                    .zip(&factors.scales[element * stride..])
+                    .for_each(|((entry, &offset), scale)| *entry = source[offset] * scale);
             }
-            Ok(())
+            factors.elements.reduce(element, vector, inner);
         })?;
         let mut band = memory::filled(numbering.band_size, C64::ZERO)?;
         for (element, vector) in room.chunks_exact(2 * stride).enumerate() {
@@ -208,20 +220,14 @@ impl Solver {
         }
         factors.band.solve(&mut band);
 
-        context.for_chunks(room, 2 * stride * ELEMENTS_IN_TASK, seconds, |offset, room| {
-            let mut unknowns = vec![C64::ZERO; offsets.len()];
-            for (vector, element) in room.chunks_exact_mut(2 * stride).zip(offset / (2 * stride)..)
-            {
-                numbering.in_band(element).for_each(|(i, row)| unknowns[i] = band[row]);
-                factors.elements.complete(element, vector, &mut unknowns);
-                for (i, (z, &(component, _))) in
-                    unknowns.iter().zip(&numbering.unknowns).enumerate()
-                {
-                    (vector[i], vector[stride + i]) =
-                        (sizes[component] * z.re, sizes[component] * z.im);
-                }
+        self.for_elements(context, room, |element, vector, unknowns| {
+            unknowns.resize(offsets.len(), C64::ZERO);
+            numbering.in_band(element).for_each(|(i, row)| unknowns[i] = band[row]);
+            factors.elements.complete(element, vector, unknowns);
+            for (i, (z, &(component, _))) in unknowns.iter().zip(&numbering.unknowns).enumerate() {
+                (vector[i], vector[stride + i]) =
+                    (sizes[component] * z.re, sizes[component] * z.im);
             }
-            Ok(())
         })?;
         for (element, vector) in room.chunks_exact(2 * stride).enumerate() {
             for (part, vector) in vector.chunks_exact(stride).take(parts).enumerate() {
